@@ -1,0 +1,3 @@
+"""A workbench for hammer seismology."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Spectra, stacks, polarisation, picking, velocities, attenuation and H/V."""

@@ -1,0 +1,1 @@
+"""Files and FDSN in, files out: the only place that knows formats."""

@@ -1,0 +1,95 @@
+"""Frozen dataclasses to and from NPZ, without pickle.
+
+Arrays become members of the archive and everything else one JSON document. The class to load is named by
+the caller, never by the file, so classes can move; a field added later needs only a default.
+"""
+
+import dataclasses
+import enum
+import hashlib
+import json
+import types
+import typing
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from seisapp.io.atomic import atomic_path
+
+Record = TypeVar("Record")
+
+_DOCUMENT = "record"
+_ARRAY = "$array"
+
+
+def save_record(path: Path, record: Any) -> None:
+    """Write a dataclass of arrays, scalars, tuples, lists, dicts, parameters and further dataclasses."""
+    arrays: dict[str, Any] = {}
+    document = json.dumps(_encode(record, arrays))
+    arrays[_DOCUMENT] = np.frombuffer(document.encode(), dtype=np.uint8)
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        np.savez(file, allow_pickle=False, **arrays)
+
+
+def load_record(path: Path, kind: type[Record]) -> Record:
+    """Read what `save_record` wrote. The arrays are read-only, so that a cached record can be shared."""
+    with np.load(path, allow_pickle=False) as arrays:
+        record: Record = _decode(json.loads(arrays[_DOCUMENT].tobytes()), kind, arrays)
+    return record
+
+
+def content_hash(*records: Any) -> str:
+    """SHA-256 of everything that `save_record` would write."""
+    arrays: dict[str, Any] = {}
+    digest = hashlib.sha256(json.dumps(_encode(records, arrays), sort_keys=True).encode())
+    for array in arrays.values():
+        digest.update(f"{array.dtype.str}{array.shape}".encode())
+        digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8))
+    return digest.hexdigest()
+
+
+def _encode(value: Any, arrays: dict[str, Any]) -> Any:
+    if isinstance(value, np.ndarray):
+        name = f"a{len(arrays)}"
+        arrays[name] = value
+        return {_ARRAY: name}
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if dataclasses.is_dataclass(value):
+        return {f.name: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _encode(item, arrays) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_encode(item, arrays) for item in value]
+    if isinstance(value, enum.Enum):
+        return value.value
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(value: Any, kind: Any, arrays: Mapping[str, Any]) -> Any:
+    if value is None:
+        return None
+    if isinstance(value, dict) and _ARRAY in value:
+        array = arrays[value[_ARRAY]]
+        array.flags.writeable = False
+        return array
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (typing.Union, types.UnionType):
+        return _decode(value, next(a for a in arguments if a is not types.NoneType), arrays)
+    if origin is tuple and arguments[-1] is not Ellipsis:
+        return tuple(_decode(item, a, arrays) for item, a in zip(value, arguments, strict=True))
+    if origin in (tuple, list):
+        return origin(_decode(item, arguments[0], arrays) for item in value)
+    if origin in (dict, Mapping):
+        return {key: _decode(item, arguments[1], arrays) for key, item in value.items()}
+    if not isinstance(kind, type):
+        return value
+    if issubclass(kind, BaseModel):
+        return kind(**value)
+    if dataclasses.is_dataclass(kind):
+        hints = typing.get_type_hints(kind)
+        return kind(**{name: _decode(item, hints[name], arrays) for name, item in value.items()})
+    return kind(value) if issubclass(kind, enum.Enum) else value

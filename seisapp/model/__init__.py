@@ -1,0 +1,1 @@
+"""Frozen data types with units, parameters and errors."""

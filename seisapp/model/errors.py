@@ -1,0 +1,21 @@
+"""The exceptions that seisapp raises on purpose. Their messages are written for users."""
+
+
+class SeisappError(Exception):
+    """Root of every error that names a cause the user can act on."""
+
+
+class InputError(SeisappError):
+    """A file or its data cannot be used."""
+
+
+class ParameterError(SeisappError):
+    """A parameter is out of range or contradicts another."""
+
+
+class WorkspaceError(SeisappError):
+    """Something cannot be found in, or written to, the workspace."""
+
+
+class WorkerError(SeisappError):
+    """The processes or the cluster that run tasks have failed."""

@@ -1,0 +1,71 @@
+"""Continuous records."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisapp.model.arrays import NS_PER_S, FloatArray
+
+_COMPONENT_ORDER = "ZNE123UVW"
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """Evenly spaced samples of one channel, with no gap.
+
+    `channel_id` is NET.STA.LOC.CHA; `start_ns` is the first sample's UTC time in nanoseconds since 1970.
+    """
+
+    channel_id: str
+    start_ns: int
+    sampling_rate_hz: float
+    samples: FloatArray
+    units: str = "counts"
+
+    @property
+    def end_ns(self) -> int:
+        """Time of the last sample."""
+        return self.start_ns + round((len(self.samples) - 1) * NS_PER_S / self.sampling_rate_hz)
+
+    def times_s(self, origin_ns: int) -> FloatArray:
+        """Time of every sample after `origin_ns`."""
+        return (self.start_ns - origin_ns) / NS_PER_S + np.arange(len(self.samples)) / self.sampling_rate_hz
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One or more channels. A gap is the space between two segments and is never filled."""
+
+    segments: tuple[Segment, ...]
+
+    @property
+    def channel_ids(self) -> tuple[str, ...]:
+        """Each channel once, in Z, N, E order."""
+        return _in_component_order({segment.channel_id for segment in self.segments})
+
+    @property
+    def start_ns(self) -> int:
+        return min(segment.start_ns for segment in self.segments)
+
+    @property
+    def end_ns(self) -> int:
+        return max(segment.end_ns for segment in self.segments)
+
+    def segments_of(self, channel_id: str) -> tuple[Segment, ...]:
+        """The channel's segments in time order."""
+        own = (segment for segment in self.segments if segment.channel_id == channel_id)
+        return tuple(sorted(own, key=lambda segment: segment.start_ns))
+
+
+def component_of(channel_id: str) -> str:
+    """The orientation letter of a channel: "Z" for "XB.ELYSE.70.EHZ"."""
+    return channel_id[-1:].upper()
+
+
+def _in_component_order(channel_ids: Iterable[str]) -> tuple[str, ...]:
+    def rank(channel_id: str) -> tuple[str, int, str]:
+        position = _COMPONENT_ORDER.find(component_of(channel_id))
+        return channel_id[:-1], position if position >= 0 else len(_COMPONENT_ORDER), channel_id
+
+    return tuple(sorted(channel_ids, key=rank))

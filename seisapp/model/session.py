@@ -1,0 +1,57 @@
+"""A run of hammer strokes and its record."""
+
+from dataclasses import dataclass, field
+
+from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.gather import Gather
+from seisapp.model.instrument import Instrument
+from seisapp.model.recording import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Triggers:
+    """Listed stroke times, in UTC nanoseconds since 1970, with the mole's depth and tilt where known.
+
+    `relative` marks times that were detected in the record: they share an unknown offset from the strokes.
+    """
+
+    times_ns: IntArray
+    depth_m: FloatArray | None = None
+    tilt_deg: FloatArray | None = None
+    relative: bool = False
+
+    def __len__(self) -> int:
+        return len(self.times_ns)
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """What a simulation put in.
+
+    `gather` is the noise-free, unaliased signal of each stroke from its true time, in the record's units.
+    `trigger_shift_s` is true minus listed time. `facts` holds named values such as `vp_m_per_s`.
+    """
+
+    gather: Gather
+    trigger_shift_s: FloatArray
+    misfires: tuple[int, ...] = ()
+    facts: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class HammerSession:
+    """A record of repeated strokes, one channel per component.
+
+    Ground motion at time t appears in `recording` at t + `delay_s`. `companion` is an anti-aliased record
+    of the same strokes, used to align them when there are no `triggers`. `notices` are the warnings and
+    assumptions of the import, written for users.
+    """
+
+    recording: Recording
+    triggers: Triggers | None = None
+    delay_s: float = 0.0
+    companion: Recording | None = None
+    instrument: Instrument | None = None
+    truth: Truth | None = None
+    simulated: bool = False
+    notices: tuple[str, ...] = ()

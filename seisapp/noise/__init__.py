@@ -1,0 +1,1 @@
+"""Autocorrelation of ambient noise and event coda."""

@@ -1,0 +1,1 @@
+"""Recovery of the full band from repeated, aliased strokes."""

@@ -1,0 +1,1 @@
+"""Wave modelling and the acquisition chain."""

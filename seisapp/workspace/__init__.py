@@ -1,0 +1,1 @@
+"""Stored data, runs and the workers that compute them."""
