@@ -1,8 +1,16 @@
 import os
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from seisapp.cli.main import main
+from seisapp.workspace.jobs import Jobs
+from seisapp.workspace.store import Workspace
+from seisapp.workspace.workers import LocalWorkers
+from tests.support.dashboard import Dashboard
 
 settings.register_profile(
     "seeded",
@@ -29,3 +37,73 @@ def shared():
     if not (SHARED / "cases").is_dir():
         skip_unless_ci("needs the reference data in a folder named 'shared' beside the checkout")
     return SHARED
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process; gives `code`, `out` and `err`."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        captured = capsys.readouterr()
+        return SimpleNamespace(code=stopped.value.code, out=captured.out, err=captured.err)
+
+    return run
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "workspace")
+
+
+@pytest.fixture
+def jobs(workspace):
+    service = Jobs(workspace, LocalWorkers(2))
+    yield service
+    service.close()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from playwright.sync_api import expect, sync_playwright
+
+    names = (os.environ.get("SEISAPP_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    executable = next(filter(None, map(shutil.which, names)), None)
+    if executable is None:
+        skip_unless_ci("browser tests need Chromium: install it, or name it in SEISAPP_CHROMIUM")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(executable_path=executable, args=[offline, "--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def dashboard(chromium, tmp_path_factory):
+    """One server with its demos, shared by the browser tests. Add data through `dashboard.workspace`."""
+    server = Dashboard(tmp_path_factory.mktemp("dashboard") / "workspace")
+    try:
+        server.wait_for_demos()
+        yield server
+    finally:
+        server.stop()
+    assert "Traceback" not in server.log_path.read_text(), server.log_path.read_text()
+
+
+@pytest.fixture
+def page(chromium):
+    """A 1366×768 tab. The test fails on a console error or a request to another host."""
+    context = chromium.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(60_000)
+    tab = context.new_page()
+    tab.problems = []
+    local = ("http://127.0.0.1:", "data:", "blob:", "file:")
+    tab.on("console", lambda message: message.type == "error" and tab.problems.append(message.text))
+    tab.on("pageerror", lambda error: tab.problems.append(str(error)))
+    tab.on("request", lambda request: request.url.startswith(local) or tab.problems.append(request.url))
+    yield tab
+    problems = list(tab.problems)
+    context.close()
+    assert not problems

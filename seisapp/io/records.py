@@ -47,7 +47,7 @@ def content_hash(*records: Any) -> str:
     digest = hashlib.sha256(json.dumps(_encode(records, arrays), sort_keys=True).encode())
     for array in arrays.values():
         digest.update(f"{array.dtype.str}{array.shape}".encode())
-        digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8))
+        digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
     return digest.hexdigest()
 
 

@@ -1,0 +1,29 @@
+// The address: pages write their view to it, and the navigation bar carries the session along.
+window.seisapp = window.seisapp || {};
+
+window.seisapp.keepInAddress = (keys, values) => {
+  const address = new URL(window.location.href);
+  keys.forEach((key, index) => {
+    const value = values[index];
+    if (value === null || value === undefined || value === "") address.searchParams.delete(key);
+    else address.searchParams.set(key, value);
+  });
+  window.history.replaceState(window.history.state, "", address);
+};
+
+window.seisapp.navigate = (address) => {
+  window.history.pushState({}, "", address);
+  window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+};
+
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a.nav-link");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  const current = new URLSearchParams(window.location.search);
+  const address = new URL(link.href);
+  for (const key of ["session", "run"]) {
+    if (current.has(key)) address.searchParams.set(key, current.get(key));
+  }
+  window.seisapp.navigate(address);
+});

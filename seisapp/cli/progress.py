@@ -1,0 +1,69 @@
+"""Running a command's tasks, with progress on a terminal."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from seisapp.model.tasks import Runner, listening_to_progress
+
+Progress = Callable[[float, str], None]
+
+
+@contextmanager
+def command_runner(scheduler: str | None = None, *, processes: bool = False) -> Iterator[Runner]:
+    """A runner on the cluster if there is one, else on worker `processes`, else in this process.
+
+    Workers take about a second to start: ask for them only when the work is much longer than that.
+    """
+    with ExitStack() as stack:
+        show = stack.enter_context(terminal_progress())
+        if not (scheduler or processes):
+            yield _in_place(show)
+            return
+        from seisapp.workspace.cluster import ClusterWorkers
+        from seisapp.workspace.runner import WorkerRunner
+        from seisapp.workspace.workers import LocalWorkers
+
+        workers = ClusterWorkers(scheduler) if scheduler else LocalWorkers()
+        stack.callback(workers.close)
+        yield WorkerRunner(workers, show)
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Progress]:
+    """A bar on standard error that leaves no trace, and none at all when that is not a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda fraction, stage: None
+        return
+    from rich import console, progress
+
+    columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn())
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=console.Console(stderr=True), transient=True
+    ) as display:
+        bar = display.add_task("Starting", total=1)
+        yield lambda fraction, stage: display.update(bar, completed=fraction, description=stage)
+
+
+def warn(notices: Iterable[str]) -> None:
+    for notice in notices:
+        print(f"warning: {notice}", file=sys.stderr)
+
+
+def _in_place(show: Progress) -> Runner:
+    def run(
+        task: Callable[[Any], Any], items: Iterable[Any], *, stage: str, count: int | None = None
+    ) -> Iterator[Any]:
+        total = count or (len(items) if hasattr(items, "__len__") else 0)  # type: ignore[arg-type]
+        for finished, item in enumerate(items):
+
+            def listener(fraction: float, finished: int = finished) -> None:
+                show((finished + fraction) / total if total else 0.0, stage)
+
+            listener(0.0)
+            with listening_to_progress(listener):
+                result = task(item)
+            yield result
+
+    return run

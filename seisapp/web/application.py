@@ -1,0 +1,58 @@
+"""Putting the dashboard together."""
+
+import logging
+import os
+from pathlib import Path
+
+from dash import Dash
+from flask import Flask
+
+from seisapp.model.errors import SeisappError
+from seisapp.model.resources import bundled_folder
+from seisapp.web.components.feedback import notify
+from seisapp.web.services import ServerSettings, cache
+from seisapp.web.shell import all_pages, shell
+from seisapp.workspace.cluster import ClusterWorkers
+from seisapp.workspace.demo_builder import build_missing_demos
+from seisapp.workspace.jobs import Jobs
+from seisapp.workspace.store import Workspace
+from seisapp.workspace.workers import LocalWorkers
+
+_log = logging.getLogger(__name__)
+
+
+def create_server(settings: ServerSettings) -> Flask:
+    """The WSGI application. Dash's callbacks are global, so a process can hold only one."""
+    workspace = Workspace(
+        settings.workspace or os.environ.get("SEISAPP_WORKSPACE") or Path.home() / ".seisapp"
+    )
+    jobs = Jobs(workspace, ClusterWorkers(settings.scheduler) if settings.scheduler else LocalWorkers())
+    build_missing_demos(jobs)
+
+    server = Flask(__name__, static_folder=None)
+    server.config.update(SEISAPP_SETTINGS=settings, SEISAPP_JOBS=jobs)
+    server.register_error_handler(SeisappError, lambda error: ({"error": str(error)}, 400))
+    server.add_url_rule("/health", "health", lambda: {"status": "ok"})
+    cache.init_app(server)
+    for page in all_pages():
+        if page.routes:
+            server.register_blueprint(page.routes)
+    dashboard = Dash(
+        __name__,
+        server=server,
+        title="seisapp",
+        update_title=None,
+        assets_folder=str(bundled_folder("assets")),
+        suppress_callback_exceptions=True,
+        on_error=_show_error,
+    )
+    dashboard.layout = shell()
+    return server
+
+
+def _show_error(error: Exception) -> None:
+    if isinstance(error, SeisappError):
+        notify(str(error), error=True)
+    else:
+        _log.error("A callback failed", exc_info=error)
+        notify(f"Something went wrong ({type(error).__name__}: {error}). Your data is unchanged.", error=True)

@@ -1,0 +1,35 @@
+"""Telling the user what happened and what to do next."""
+
+from collections.abc import Iterable
+
+import dash_mantine_components as dmc
+from dash import html, set_props
+from dash.development.base_component import Component
+
+NOTIFICATIONS = "notifications"
+
+
+def notify(message: str, *, error: bool = False) -> None:
+    """Show a passing message, from any callback. For an error, raising a `SeisappError` does the same."""
+    notification = {
+        "action": "show",
+        "id": message,
+        "message": message,
+        "color": "red" if error else "teal",
+        "autoClose": 12_000 if error else 4000,
+        "withBorder": True,
+    }
+    set_props(NOTIFICATIONS, {"sendNotifications": [notification]})
+
+
+def empty_state(title: str, next_step: str | Component) -> Component:
+    return html.Div([html.H2(title), html.P(next_step)], className="empty-state")
+
+
+def notices(messages: Iterable[str]) -> list[Component]:
+    """Warnings that stay beside a result."""
+    return [html.Div(message, className="notice", role="note") for message in messages]
+
+
+def simulated_badge(simulated: bool = True) -> Component | None:
+    return dmc.Badge("Simulated", color="grape", variant="light", size="sm") if simulated else None

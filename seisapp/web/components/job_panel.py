@@ -1,0 +1,96 @@
+"""Run, Cancel and progress for one job at a time."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from seisapp.web import services
+from seisapp.workspace.runs import Run, RunState
+
+# A poll waits this long for the end, so that a short job shows as soon as it is done.
+_WAIT_S = 0.25
+_POLL_MS = 400
+
+
+class JobPanel:
+    """Make one at module level. The page submits a job when `run_button` is clicked and writes the run's id
+    to the store `watched`; when that run is done, its id appears in the store `finished`."""
+
+    def __init__(self, prefix: str, *, label: str = "Run") -> None:
+        self._label = label
+        self.run_button = f"{prefix}-run"
+        self.watched = f"{prefix}-watched"
+        self.finished = f"{prefix}-finished"
+        self._cancel, self._poll = f"{prefix}-cancel", f"{prefix}-poll"
+        self._bar, self._status = f"{prefix}-progress", f"{prefix}-status"
+        callback(
+            Output(self._status, "children"),
+            Output(self._status, "data-state"),
+            Output(self._status, "data-clicks"),
+            Output(self._bar, "value"),
+            Output(self._cancel, "disabled"),
+            Output(self._poll, "max_intervals"),
+            Output(self.finished, "data"),
+            Input(self.watched, "data"),
+            Input(self._poll, "n_intervals"),
+            State(self.finished, "data"),
+            State(self.run_button, "n_clicks"),
+        )(_follow)
+        callback(Input(self._cancel, "n_clicks"), State(self.watched, "data"), prevent_initial_call=True)(
+            _cancel
+        )
+
+    def layout(self, run: Run | None = None) -> Component:
+        """Give the run named in the address, so that a reload picks the job up again."""
+        buttons = [
+            dmc.Button(self._label, id=self.run_button, flex=2),
+            dmc.Button("Cancel", id=self._cancel, variant="default", disabled=True, flex=1),
+        ]
+        done = run is not None and run.state is RunState.DONE
+        return html.Div(
+            [
+                dmc.Group(buttons, gap="xs", wrap="nowrap"),
+                dmc.Progress(id=self._bar, value=0, size="xs", **{"aria-label": "Progress"}),
+                html.Div(
+                    id=self._status,
+                    className="job-status",
+                    role="status",
+                    **{"data-state": "none", "data-clicks": 0},
+                ),
+                dcc.Interval(id=self._poll, interval=_POLL_MS - 1000 * _WAIT_S, max_intervals=0),
+                dcc.Store(id=self.watched, data=run.id if run else None),
+                dcc.Store(id=self.finished, data=run.id if run and done else None),
+            ],
+            className="job-panel",
+        )
+
+
+def _follow(
+    run_id: str | None, ticks: int | None, finished_id: str | None, clicks: int | None
+) -> tuple[Any, ...]:
+    if services.workspace().runs.find(run_id) is None or run_id is None:
+        return "", "none", clicks or 0, 0, True, 0, None if finished_id else no_update
+    run = services.jobs().wait(run_id, _WAIT_S)
+    running, done = run.state is RunState.RUNNING, run.state is RunState.DONE
+    newly_finished = run.id if done and run.id != finished_id else no_update
+    # One more tick is allowed only once this one is answered, so a busy server is never flooded.
+    allowed_ticks = (ticks or 0) + 1 if running else 0
+    percent = 100 if done else 100 * run.progress if running else 0
+    return _describe(run), run.state.value, clicks or 0, percent, not running, allowed_ticks, newly_finished
+
+
+def _cancel(_: int, run_id: str | None) -> None:
+    if run_id:
+        services.jobs().cancel(run_id)
+
+
+def _describe(run: Run) -> str:
+    return {
+        RunState.RUNNING: f"{run.message}… {run.progress:.0%}",
+        RunState.DONE: f"Done in {run.elapsed_s:.1f} s",
+        RunState.FAILED: f"Failed: {run.message}",
+        RunState.CANCELLED: "Cancelled. Run starts it again.",
+        RunState.INTERRUPTED: "Interrupted when the server stopped. Run takes it up again.",
+    }[run.state]

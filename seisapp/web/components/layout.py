@@ -1,0 +1,86 @@
+"""The side panel, the stage beside it, and what goes on them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+import plotly.graph_objects as go
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from seisapp.figures.style import message_figure
+
+Children: TypeAlias = Component | str | None
+
+_GRID_THEME = (
+    "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--text)', "
+    "borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12, headerFontSize: 12, spacing: 5})"
+)
+
+
+def workbench(
+    controls: Sequence[Children], stage: Sequence[Children], *, footer: Children = None
+) -> Component:
+    """Controls on the left, scrolling above a fixed `footer` (Run belongs there); plots fill the rest."""
+    panel = [html.Div(list(controls), className="controls")]
+    if footer is not None:
+        panel.append(html.Div(footer, className="controls-footer"))
+    parts = [html.Aside(panel, className="side-panel"), html.Section(list(stage), className="stage")]
+    return html.Div(parts, className="workbench")
+
+
+def section(title: str, *children: Children, folded: bool = False) -> Component:
+    """A titled group of controls that folds."""
+    body = html.Div(list(children), className="section-body")
+    return html.Details([html.Summary(title), body], open=not folded, className="section")
+
+
+def toolbar(*children: Children, **properties: Any) -> Component:
+    """A wrapping row of small things above the plots."""
+    return html.Div(list(children), className="toolbar", **properties)
+
+
+def row(*children: Children, weight: float = 1) -> Component:
+    """Plots side by side. Rows and plots share the stage's height by `weight`."""
+    return html.Div(list(children), className="plot-row", style={"flexGrow": weight})
+
+
+def view_tabs(id: str, views: Mapping[str, str], value: str | None) -> Component:
+    """Tabs from `views` (value to label) with no panels: a callback on `value` draws the view."""
+    tabs = dmc.TabsList([dmc.TabsTab(label, value=key) for key, label in views.items()])
+    return dmc.Tabs(tabs, id=id, value=value if value in views else next(iter(views)))
+
+
+def plot(
+    id: str | dict[str, Any], figure: go.Figure | None = None, *, weight: float = 1, **config: Any
+) -> Component:
+    """Every figure is shown through this, so that all behave and save alike."""
+    graph = dcc.Graph(
+        id=id,
+        figure=figure if figure is not None else message_figure(""),
+        responsive=True,
+        config={"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"], **config},
+        className="plot-graph",
+    )
+    return html.Div(graph, className="plot", style={"flexGrow": weight})
+
+
+def statistic(label: str, value: str, help: str = "") -> Component:
+    """One figure of a result, for a `toolbar`."""
+    return html.Div([html.Span(label), html.Strong(value)], className="statistic", title=help)
+
+
+def table(
+    id: str, columns: Sequence[Mapping[str, Any]], rows: Sequence[Any] = (), **options: Any
+) -> Component:
+    """An AG Grid that fills its share of the stage. `options` are AG Grid's grid options."""
+    grid = dag.AgGrid(
+        id=id,
+        columnDefs=list(columns),
+        rowData=list(rows),
+        defaultColDef={"flex": 1, "minWidth": 70},
+        dashGridOptions={"theme": {"function": _GRID_THEME}, **options},
+        style={"height": "100%"},
+    )
+    return html.Div(grid, className="table")

@@ -1,0 +1,21 @@
+"""What a page is."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from dash.development.base_component import Component
+from flask import Blueprint
+
+Query = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Page:
+    """`layout` builds the page from the address's query. The bar lists pages in rising `order`, or not at
+    all where that is None. `routes` holds any plain HTTP routes that the page needs."""
+
+    path: str
+    title: str
+    order: int | None
+    layout: Callable[[Query], Component]
+    routes: Blueprint | None = None

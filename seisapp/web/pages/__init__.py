@@ -1,0 +1,1 @@
+"""One module or folder per page. Each exposes a `PAGE`."""

@@ -1,0 +1,33 @@
+"""Serving the dashboard until it is stopped."""
+
+import logging
+import signal
+import sys
+import threading
+import webbrowser
+
+import waitress
+
+from seisapp.model.errors import SeisappError
+from seisapp.web.application import create_server
+from seisapp.web.services import ServerSettings
+
+_THREADS = 16
+
+
+def serve(settings: ServerSettings, *, host: str, port: int, open_browser: bool) -> None:
+    application = create_server(settings)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    try:
+        try:
+            server = waitress.create_server(application, host=host, port=port, threads=_THREADS)
+        except (OSError, ValueError) as error:
+            raise SeisappError(f"Cannot listen on {host}:{port}: {error}. Try another --port.") from error
+        address = f"http://{host}:{getattr(server, 'effective_port', port)}/"
+        print(f"seisapp is at {address} (Ctrl+C stops it)", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        server.run()
+    finally:
+        application.config["SEISAPP_JOBS"].close()

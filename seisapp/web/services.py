@@ -1,0 +1,34 @@
+"""What callbacks reach for: the workspace, its jobs and the figure cache."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from flask import current_app
+from flask_caching import Cache
+
+from seisapp.workspace.jobs import Jobs
+from seisapp.workspace.store import Workspace
+
+# Memoise only on ids and scalars: keys are the arguments' text, and numpy abbreviates large arrays.
+cache = Cache(config={"CACHE_TYPE": "SimpleCache", "CACHE_THRESHOLD": 64, "CACHE_DEFAULT_TIMEOUT": 3600})
+
+
+@dataclass(frozen=True)
+class ServerSettings:
+    workspace: Path | None = None
+    data_folder: Path | None = None
+    scheduler: str | None = None
+
+
+def settings() -> ServerSettings:
+    value: ServerSettings = current_app.config["SEISAPP_SETTINGS"]
+    return value
+
+
+def jobs() -> Jobs:
+    value: Jobs = current_app.config["SEISAPP_JOBS"]
+    return value
+
+
+def workspace() -> Workspace:
+    return jobs().workspace

@@ -1,0 +1,84 @@
+"""The frame around every page: the navigation bar, the theme switch and the router."""
+
+from functools import cache
+from urllib.parse import parse_qsl, urlsplit
+
+import dash_mantine_components as dmc
+from dash import Input, Output, callback, dcc, get_relative_path, html, strip_relative_path
+from dash.development.base_component import Component
+
+from seisapp.model.discovery import modules_of
+from seisapp.model.errors import SeisappError
+from seisapp.web import pages
+from seisapp.web.components.feedback import NOTIFICATIONS, empty_state
+from seisapp.web.page import Page
+
+_THEME = {
+    "fontFamily": "Inter, system-ui, sans-serif",
+    "primaryColor": "blue",
+    "defaultRadius": "sm",
+    "components": {
+        name: {"defaultProps": {"size": "xs"}}
+        for name in (
+            "Button", "Checkbox", "MultiSelect", "NumberInput", "SegmentedControl", "Select", "Switch",
+            "Textarea", "TextInput",
+        )
+    },
+}  # fmt: skip
+
+
+@cache
+def all_pages() -> tuple[Page, ...]:
+    return tuple(sorted((module.PAGE for module in modules_of(pages)), key=lambda page: page.order or 0))
+
+
+def shell() -> Component:
+    header = html.Header(
+        [
+            dcc.Link("seisapp", href=get_relative_path("/"), className="brand"),
+            html.Nav(id="navigation", **{"aria-label": "Pages"}),
+            dmc.ColorSchemeToggle(
+                id="theme-toggle",
+                lightIcon="☀",
+                darkIcon="☾",
+                variant="default",
+                **{"aria-label": "Switch between the light and dark themes"},
+            ),
+        ],
+        className="top-bar",
+    )
+    return dmc.MantineProvider(
+        [
+            dcc.Location(id="address", refresh=False),
+            dmc.NotificationContainer(id=NOTIFICATIONS, position="bottom-right"),
+            header,
+            html.Main(id="page"),
+        ],
+        theme=_THEME,
+        defaultColorScheme="auto",
+    )
+
+
+@callback(Output("page", "children"), Output("navigation", "children"), Input("address", "href"))
+def _route(href: str) -> tuple[Component, list[Component]]:
+    address = urlsplit(href)
+    path = "/" + (strip_relative_path(address.path) or "")
+    current = next((page for page in all_pages() if page.path == path), None)
+    if current is None and path == "/":
+        current = next((page for page in all_pages() if page.order is not None), None)
+    links = [
+        html.A(
+            page.title,
+            href=get_relative_path(page.path),
+            className="nav-link",
+            **{"aria-current": "page" if page is current else "false"},
+        )
+        for page in all_pages()
+        if page.order is not None
+    ]
+    if current is None:
+        return empty_state("There is no such page", "Choose one from the bar above."), links
+    try:
+        return current.layout(dict(parse_qsl(address.query))), links
+    except SeisappError as error:
+        return empty_state("This link cannot be shown", str(error)), links

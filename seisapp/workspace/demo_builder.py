@@ -1,0 +1,61 @@
+"""Making the demos that a workspace lacks."""
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from seisapp.model.discovery import modules_of
+from seisapp.model.parameters import Parameters
+from seisapp.workspace import demos
+from seisapp.workspace.datasets import DatasetKind
+from seisapp.workspace.jobs import JobContext, Jobs
+from seisapp.workspace.runs import JobKind, Run
+
+
+@dataclass(frozen=True)
+class Demo:
+    """`make` runs in a worker and is seeded. Demos are made in rising `order`; `id` starts with "demo-"."""
+
+    id: str
+    name: str
+    notes: str
+    order: int
+    kind: DatasetKind[Any]
+    make: Callable[[], Any]
+    summarise: Callable[[Any], Mapping[str, Any]]
+
+
+class _Selection(Parameters):
+    demo_ids: tuple[str, ...]
+
+
+@cache
+def all_demos() -> tuple[Demo, ...]:
+    return tuple(sorted((d for module in modules_of(demos) for d in module.DEMOS), key=lambda d: d.order))
+
+
+def _build(context: JobContext, selection: _Selection) -> _Selection:
+    wanted = [demo for demo in all_demos() if demo.id in selection.demo_ids]
+    made = context.runner(operator.call, [demo.make for demo in wanted], stage="Simulating the demos")
+    for demo, content in zip(wanted, made, strict=True):
+        context.workspace.datasets.add(
+            demo.kind,
+            content,
+            name=demo.name,
+            notes=demo.notes,
+            simulated=True,
+            summary=demo.summarise(content),
+            dataset_id=demo.id,
+        )
+    return selection
+
+
+BUILD_DEMOS = JobKind("demos", 1, _Selection, _Selection, _build)
+
+
+def build_missing_demos(jobs: Jobs) -> Run | None:
+    """Start the job. A demo that the user deleted is not missing."""
+    missing = tuple(demo.id for demo in all_demos() if jobs.workspace.datasets.find(demo.id) is None)
+    return jobs.submit(BUILD_DEMOS, None, _Selection(demo_ids=missing)) if missing else None

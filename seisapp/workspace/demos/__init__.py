@@ -1,0 +1,1 @@
+"""Simulated datasets made on first start. Each module here lists its own in `DEMOS`."""

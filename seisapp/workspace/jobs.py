@@ -1,0 +1,136 @@
+"""Starting, watching and cancelling jobs."""
+
+import logging
+import threading
+import time
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from seisapp.io.atomic import PARTIAL_PREFIX
+from seisapp.io.records import content_hash
+from seisapp.model.errors import SeisappError, WorkspaceError
+from seisapp.model.parameters import Parameters
+from seisapp.workspace.runner import WorkerRunner
+from seisapp.workspace.runs import JobKind, Run, RunState
+from seisapp.workspace.store import Workspace
+from seisapp.workspace.workers import Workers
+
+MAX_RUNNING_JOBS = 32
+_REPORT_INTERVAL_S = 0.2
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class JobContext:
+    """What a `JobKind.compute` works with."""
+
+    workspace: Workspace
+    run: Run
+    runner: WorkerRunner
+
+    @property
+    def files_folder(self) -> Path:
+        """The run's own folder. What is put there is still there when an unfinished run starts again."""
+        folder = self.workspace.runs.files_folder(self.run.id)
+        folder.mkdir(exist_ok=True)
+        return folder
+
+    def report(self, fraction: float, stage: str) -> None:
+        """Progress of work done outside the runner. A cancelled job stops here."""
+        if self.runner.cancelled.is_set():
+            raise CancelledError
+        self.runner.on_progress(fraction, stage)
+
+
+class Jobs:
+    """The one service that runs a workspace's jobs. It owns `workers` and closes them."""
+
+    def __init__(self, workspace: Workspace, workers: Workers) -> None:
+        self.workspace = workspace
+        self._workers = workers
+        self._active: dict[str, tuple[threading.Thread, threading.Event]] = {}
+        self._lock = threading.Lock()
+        self._closing = False
+        self._ownership = FileLock(workspace.folder / "server.lock", thread_local=False)
+        try:
+            self._ownership.acquire(timeout=0)
+        except Timeout:
+            workers.close()
+            raise WorkspaceError(f"Another seisapp is already serving {workspace.folder}.") from None
+        for run in workspace.runs.listed(state=RunState.RUNNING):
+            workspace.runs.end(run.id, RunState.INTERRUPTED)
+        for leftover in workspace.folder.rglob(f"{PARTIAL_PREFIX}*"):
+            leftover.unlink()
+
+    def submit(
+        self, kind: JobKind[Any, Any], dataset_id: str | None, parameters: Parameters, *inputs: str
+    ) -> Run:
+        """Start the job unless it is running or done. `inputs` are ids of whatever else it reads."""
+        data_hash = self.workspace.datasets.get(dataset_id).content_hash if dataset_id else None
+        key = (kind.name, kind.algorithm_version, dataset_id, data_hash, parameters, inputs)
+        run_id = content_hash(*key)[:16]
+        with self._lock:
+            thread, cancelled = self._active.get(run_id, (None, None))
+            if thread and cancelled and cancelled.is_set():
+                thread.join()
+            self._active = {key: job for key, job in self._active.items() if job[0].is_alive()}
+            if run_id not in self._active:
+                if len(self._active) >= MAX_RUNNING_JOBS:
+                    raise WorkspaceError(f"{MAX_RUNNING_JOBS} jobs are running. Wait for one, or cancel one.")
+                self.workspace.runs.start(run_id, kind.name, dataset_id, parameters, inputs)
+                if (run := self.workspace.runs.get(run_id)).state is RunState.RUNNING:
+                    cancelled = threading.Event()
+                    arguments = (kind, run, parameters, cancelled)
+                    thread = threading.Thread(target=self._conduct, args=arguments, daemon=True)
+                    self._active[run_id] = thread, cancelled
+                    thread.start()
+        return self.workspace.runs.get(run_id)
+
+    def cancel(self, run_id: str) -> None:
+        if job := self._active.get(run_id):
+            job[1].set()
+
+    def wait(self, run_id: str, timeout_s: float | None = None) -> Run:
+        """The run's row once it has ended, or as it stands after `timeout_s`."""
+        if job := self._active.get(run_id):
+            job[0].join(timeout_s)
+        return self.workspace.runs.get(run_id)
+
+    def close(self) -> None:
+        self._closing = True
+        for _, cancelled in self._active.values():
+            cancelled.set()
+        self._workers.close()
+        for thread, _ in self._active.values():
+            thread.join(5)
+        self._ownership.release()
+
+    def _conduct(
+        self, kind: JobKind[Any, Any], run: Run, parameters: Parameters, cancelled: threading.Event
+    ) -> None:
+        runs = self.workspace.runs
+        reported_s, reported_stage = 0.0, ""
+
+        def on_progress(fraction: float, stage: str) -> None:
+            nonlocal reported_s, reported_stage
+            if stage != reported_stage or time.monotonic() - reported_s > _REPORT_INTERVAL_S:
+                reported_s, reported_stage = time.monotonic(), stage
+                runs.report(run.id, fraction, stage)
+
+        context = JobContext(self.workspace, run, WorkerRunner(self._workers, on_progress, cancelled))
+        try:
+            result = kind.compute(context, parameters)
+            runs.finish(run.id, result, kind.summarise(result))
+        except Exception as error:
+            if cancelled.is_set():
+                runs.end(run.id, RunState.INTERRUPTED if self._closing else RunState.CANCELLED)
+            elif isinstance(error, SeisappError):
+                runs.end(run.id, RunState.FAILED, str(error))
+            else:
+                _log.exception("The %s job %s failed", kind.name, run.id)
+                runs.end(run.id, RunState.FAILED, f"{type(error).__name__}: {error}")

@@ -1,0 +1,168 @@
+"""Runs: a job's row while it works, and its immutable result afterwards."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from seisapp import __version__
+from seisapp.io.records import save_record
+from seisapp.model.errors import WorkspaceError
+from seisapp.model.parameters import Parameters
+from seisapp.workspace.database import Database
+from seisapp.workspace.record_cache import RecordCache
+
+if TYPE_CHECKING:
+    from seisapp.workspace.jobs import JobContext
+
+Settings = TypeVar("Settings", bound=Parameters)
+Result = TypeVar("Result")
+
+
+class RunState(StrEnum):
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True)
+class JobKind(Generic[Settings, Result]):
+    """One kind of computation.
+
+    `compute` runs in a thread of the server, so it only coordinates: heavy work goes to `context.runner`.
+    Raise `algorithm_version` when results change. `summarise` gives the few JSON values that lists show.
+    """
+
+    name: str
+    algorithm_version: int
+    parameters_type: type[Settings]
+    result_type: type[Result]
+    compute: Callable[["JobContext", Settings], Result]
+    summarise: Callable[[Result], Mapping[str, Any]] = lambda _: {}
+
+
+@dataclass(frozen=True)
+class Run:
+    """`message` is the current stage, or the reason for a failure. `inputs` are ids of other runs or data."""
+
+    id: str
+    dataset_id: str | None
+    kind: str
+    name: str
+    notes: str
+    parameters: dict[str, Any]
+    inputs: tuple[str, ...]
+    version: str
+    state: RunState
+    progress: float
+    message: str
+    summary: dict[str, Any]
+    created_s: float
+    elapsed_s: float
+    deleted: bool
+
+
+class Runs:
+    def __init__(self, folder: Path, database: Database, cache: RecordCache) -> None:
+        self._folder = folder
+        self._database = database
+        self._cache = cache
+
+    def find(self, run_id: str | None) -> Run | None:
+        with self._database.reading() as connection:
+            row = connection.execute("SELECT * FROM runs WHERE id = ?", (run_id,)).fetchone()
+        return _run(row) if row else None
+
+    def get(self, run_id: str | None) -> Run:
+        run = self.find(run_id)
+        if run is None:
+            raise WorkspaceError("That run is not in this workspace. Choose one from the list, or press Run.")
+        return run
+
+    def listed(
+        self,
+        kind: JobKind[Any, Any] | None = None,
+        dataset_id: str | None = None,
+        state: RunState | None = None,
+    ) -> list[Run]:
+        """The runs that match and are not deleted, newest first."""
+        with self._database.reading() as connection:
+            rows = connection.execute(
+                "SELECT * FROM runs WHERE NOT deleted AND (:kind IS NULL OR kind = :kind) "
+                "AND (:dataset IS NULL OR dataset_id = :dataset) AND (:state IS NULL OR state = :state) "
+                "ORDER BY created_s DESC",
+                {"kind": kind.name if kind else None, "dataset": dataset_id, "state": state},
+            ).fetchall()
+        return [_run(row) for row in rows]
+
+    def load(self, kind: JobKind[Any, Result], run_id: str | None) -> Result:
+        run = self.get(run_id)
+        if run.kind != kind.name or run.state is not RunState.DONE:
+            raise WorkspaceError(f"That run holds no finished {kind.name} result. Press Run to make one.")
+        return self._cache.load(self._folder / f"{run.id}.npz", kind.result_type)
+
+    def files_folder(self, run_id: str) -> Path:
+        """For results too large for one record, and for finished pieces that let a job resume."""
+        return self._folder / self.get(run_id).id
+
+    def start(
+        self, run_id: str, kind: str, dataset_id: str | None, parameters: Parameters, inputs: tuple[str, ...]
+    ) -> None:
+        """Add a running row, or set an unfinished one running again. A finished one is only undeleted."""
+        with self._database.writing() as connection:
+            connection.execute(
+                "INSERT INTO runs (id, dataset_id, kind, parameters, inputs, version, state, created_s) "
+                "VALUES (?, ?, ?, ?, ?, ?, 'running', ?) ON CONFLICT (id) DO UPDATE SET deleted = 0",
+                (
+                    run_id,
+                    dataset_id,
+                    kind,
+                    parameters.model_dump_json(),
+                    json.dumps(inputs),
+                    __version__,
+                    time.time(),
+                ),
+            )
+            connection.execute(
+                "UPDATE runs SET state = 'running', progress = 0, message = 'Starting', created_s = ? "
+                "WHERE id = ? AND state != 'done'",
+                (time.time(), run_id),
+            )
+
+    def report(self, run_id: str, progress: float, stage: str) -> None:
+        with self._database.writing(durable=False) as connection:
+            connection.execute(
+                "UPDATE runs SET progress = ?, message = ? WHERE id = ? AND state = 'running'",
+                (progress, stage, run_id),
+            )
+
+    def finish(self, run_id: str, result: Any, summary: Mapping[str, Any]) -> None:
+        """The file is written before the row says done, so no half result ever shows."""
+        save_record(self._folder / f"{run_id}.npz", result)
+        self.end(run_id, RunState.DONE, summary=summary)
+
+    def end(
+        self, run_id: str, state: RunState, message: str = "", summary: Mapping[str, Any] | None = None
+    ) -> None:
+        with self._database.writing() as connection:
+            connection.execute(
+                "UPDATE runs SET state = ?, message = ?, summary = ?, elapsed_s = ? - created_s WHERE id = ?",
+                (state, message, json.dumps(summary or {}), time.time(), run_id),
+            )
+
+
+def _run(row: sqlite3.Row) -> Run:
+    decoded = {
+        "parameters": json.loads(row["parameters"]),
+        "inputs": tuple(json.loads(row["inputs"])),
+        "summary": json.loads(row["summary"]),
+        "state": RunState(row["state"]),
+        "deleted": bool(row["deleted"]),
+    }
+    return Run(**{**dict(row), **decoded})

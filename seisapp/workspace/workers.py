@@ -1,0 +1,155 @@
+"""Warm local worker processes."""
+
+import multiprocessing
+import os
+import queue
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from seisapp.model.errors import WorkerError
+from seisapp.model.tasks import listening_to_progress
+
+_ATTEMPTS = 3
+_POLL_S = 0.1
+# How long a cancelled task has to stop by itself, and keep its worker warm, before the worker is killed.
+_GRACE_S = 0.8
+_BLAS_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+@dataclass
+class Ticket:
+    """A submitted task. Setting `stop` frees its worker."""
+
+    future: Future[Any] = field(default_factory=Future)
+    stop: threading.Event = field(default_factory=threading.Event)
+    progress: float = 0.0
+
+
+class Workers(Protocol):
+    @property
+    def size(self) -> int:
+        """How many tasks run at once."""
+
+    def submit(self, task: Callable[[Any], Any], item: Any) -> Ticket: ...
+
+    def close(self) -> None: ...
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalWorkers:
+    """Each process has an executor of its own, because one that dies takes its whole executor with it."""
+
+    def __init__(self, size: int | None = None, *, warm_up: Callable[[], None] | None = None) -> None:
+        self.size = size or min(available_cores(), 8)
+        self._closing = threading.Event()
+        self._threads = ThreadPoolExecutor(self.size, thread_name_prefix="worker-lane")
+        self._lanes = [_Lane(warm_up) for _ in range(self.size)]
+        self._idle: queue.LifoQueue[_Lane] = queue.LifoQueue()
+        for lane in self._lanes:
+            self._idle.put(lane)
+
+    def submit(self, task: Callable[[Any], Any], item: Any) -> Ticket:
+        ticket = Ticket()
+        ticket.future = self._threads.submit(self._run, task, item, ticket)
+        return ticket
+
+    def close(self) -> None:
+        self._closing.set()
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for lane in self._lanes:
+            lane.kill()
+
+    def _run(self, task: Callable[[Any], Any], item: Any, ticket: Ticket) -> Any:
+        lane = self._idle.get()
+        try:
+            for _ in range(_ATTEMPTS):
+                if ticket.stop.is_set() or self._closing.is_set():
+                    raise CancelledError
+                try:
+                    return lane.run(task, item, ticket)
+                except BrokenProcessPool:
+                    if not self._closing.is_set():
+                        lane.restart()
+            raise WorkerError(
+                f"A worker process died {_ATTEMPTS} times on one task. The machine may be out of memory."
+            )
+        finally:
+            self._idle.put(lane)
+
+
+class _Lane:
+    def __init__(self, warm_up: Callable[[], None] | None) -> None:
+        self._warm_up = warm_up
+        self._context = multiprocessing.get_context("spawn")
+        self._progress = self._context.RawValue("d", 0.0)
+        self._stop = self._context.RawValue("b", 0)
+        self._start()
+
+    def run(self, task: Callable[[Any], Any], item: Any, ticket: Ticket) -> Any:
+        self._progress.value, self._stop.value = 0.0, 0
+        future = self._executor.submit(_run_task, task, item)
+        while not wait([future], _POLL_S).done:
+            ticket.progress = self._progress.value
+            if ticket.stop.is_set():
+                self._stop.value = 1
+                if not wait([future], _GRACE_S).done:
+                    self.restart()
+                raise CancelledError
+        return future.result()
+
+    def kill(self) -> None:
+        # `kill_workers` arrives only with Python 3.14.
+        for process in list((self._executor._processes or {}).values()):
+            process.kill()
+        self._executor.shutdown(cancel_futures=True)
+
+    def restart(self) -> None:
+        self.kill()
+        self._start()
+
+    def _start(self) -> None:
+        self._executor = ProcessPoolExecutor(
+            1, self._context, initializer=_prepare_worker, initargs=(self._progress, self._stop)
+        )
+        self._executor.submit(self._warm_up or os.getpid)
+
+
+_shared: dict[str, Any] = {}
+
+
+def _prepare_worker(progress: Any, stop: Any) -> None:
+    from threadpoolctl import threadpool_limits
+
+    _shared.update(progress=progress, stop=stop)
+    os.environ.update(dict.fromkeys(_BLAS_THREAD_VARIABLES, "1"))
+    threadpool_limits(1, user_api="blas")
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(AttributeError):
+        os.nice(5)  # pages and picks come before jobs
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
+
+
+def _run_task(task: Callable[[Any], Any], item: Any) -> Any:
+    def listener(fraction: float) -> None:
+        _shared["progress"].value = fraction
+        if _shared["stop"].value:
+            raise CancelledError
+
+    with listening_to_progress(listener):
+        return task(item)

@@ -1,0 +1,35 @@
+"""Small steps that browser tests share."""
+
+import os
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+
+def choose(page, select_id, option):
+    page.locator(f"#{select_id}").click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def run_job(page, prefix, state="done"):
+    """Press a job panel's Run and wait for that job's end."""
+    button, status = page.locator(f"#{prefix}-run"), page.locator(f"#{prefix}-status")
+    clicks = int(status.get_attribute("data-clicks"))
+    button.click()
+    expect(status).to_have_attribute("data-clicks", str(clicks + 1))
+    expect(status).not_to_have_attribute("data-state", "running", timeout=180_000)
+    assert status.get_attribute("data-state") == state, status.inner_text()
+
+
+def traces(page, plot_id, at_least=1):
+    """Type and name of each trace, once the plot has that many."""
+    data = f"document.querySelector('#{plot_id} .js-plotly-plot')?.data"
+    page.wait_for_function(f"({data} || []).length >= {at_least}")
+    return page.evaluate(f"{data}.map(trace => ({{type: trace.type, name: trace.name}}))")
+
+
+def screenshot(page, name):
+    """Saved only when SEISAPP_SCREENSHOTS names a folder."""
+    if folder := os.environ.get("SEISAPP_SCREENSHOTS"):
+        page.wait_for_timeout(700)
+        page.screenshot(path=Path(folder) / f"{name}.png")
