@@ -38,7 +38,7 @@ class DatasetPicker:
         )(self._refresh)
 
     def choose(self, requested_id: str | None) -> Dataset | None:
-        """The requested dataset if it is of a kind shown here, or else the first; None while there is none."""
+        """The requested dataset if it is of a kind shown here, else the first; None while there is none."""
         building = demos_are_building()
         datasets = services.workspace().datasets
         listed = datasets.listed(*self._kinds)
