@@ -1,0 +1,178 @@
+"""Particle motion from the covariance of three components (Brinkman et al. 2022, appendix D)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisapp.model.arrays import FloatArray
+from seisapp.model.errors import InputError, ParameterError
+from seisapp.model.gather import Gather
+from seisapp.model.parameters import Parameters, setting
+
+GEOGRAPHIC = ("Z", "N", "E")
+ROTATED = ("V1", "V2", "V3")
+
+
+class PolarisationParameters(Parameters):
+    rotation_window_s: float = setting(
+        0.004,
+        "Rotation window",
+        "Length of the window whose main direction becomes V1.",
+        unit="s",
+        flag="rotation-window",
+        gt=0,
+        le=60,
+    )
+    incidence_window_s: float = setting(
+        0.007,
+        "Incidence window",
+        "Length of the window that gives the angles.",
+        unit="s",
+        flag="window",
+        gt=0,
+        le=60,
+    )
+    window_shift_s: float = setting(
+        0.0,
+        "Window shift",
+        "From the P pick to the centre of the windows.",
+        unit="s",
+        flag="shift",
+        ge=-60,
+        le=60,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Polarisation:
+    """One result per window, and NaN where a window holds no motion.
+
+    `direction` (window, ZNE) is the main eigenvector, turned to point up: for a P wave from below, away from
+    the source. `eigenvalues` (window, 3) fall, and add up to one.
+    """
+
+    direction: FloatArray
+    eigenvalues: FloatArray
+
+    @property
+    def back_azimuth_deg(self) -> FloatArray:
+        """From the sensor to the source of a P wave, clockwise from north, 0 to 360."""
+        return np.degrees(np.arctan2(-self.direction[..., 2], -self.direction[..., 1])) % 360
+
+    @property
+    def incidence_deg(self) -> FloatArray:
+        """The apparent angle from the vertical, 0 to 90."""
+        up, north, east = np.moveaxis(self.direction, -1, 0)
+        return np.degrees(np.arctan2(np.hypot(north, east), up))
+
+    @property
+    def rectilinearity(self) -> FloatArray:
+        """1 − (λ₂ + λ₃) / 2λ₁ (Jurkevics 1988): 1 on a line, 0 for motion with no preferred direction."""
+        first, second, third = np.moveaxis(self.eigenvalues, -1, 0)
+        return 1 - (second + third) / (2 * first)
+
+    @property
+    def planarity(self) -> FloatArray:
+        """1 − 2λ₃ / (λ₁ + λ₂): 1 in a plane."""
+        first, second, third = np.moveaxis(self.eigenvalues, -1, 0)
+        return 1 - 2 * third / (first + second)
+
+    @property
+    def axes(self) -> FloatArray:
+        """Unit vectors as (window, V1 V2 V3, ZNE): V1 along P, V2 across it and upwards (SV), V3 level (SH).
+
+        The two small eigenvectors of linear motion are set by noise and would spin from stroke to stroke, so
+        V2 and V3 are fixed within their plane by the vertical.
+        """
+        azimuth, incidence = np.radians(self.back_azimuth_deg), np.radians(self.incidence_deg)
+        level = np.cos(incidence)
+        vertical_shear = np.stack([np.sin(incidence), level * np.cos(azimuth), level * np.sin(azimuth)], -1)
+        level_shear = np.stack([0 * azimuth, np.sin(azimuth), -np.cos(azimuth)], -1)
+        return np.stack([self.direction, vertical_shear, level_shear], -2)
+
+
+def has_geographic_components(gather: Gather) -> bool:
+    return set(GEOGRAPHIC) <= set(gather.components)
+
+
+def polarisation_at(
+    gather: Gather, centre_s: FloatArray | float, *, window_s: float, end_s: FloatArray | None = None
+) -> Polarisation:
+    """The polarisation of each trace in a window about `centre_s` (one time, or one per trace; NaN for none).
+
+    `end_s` cuts a trace's window short, at its S pick for instance. As in equation D2 no mean is removed: a
+    window shorter than a period would lose the signal with it.
+    """
+    motion = _geographic(gather)
+    centre = np.broadcast_to(np.asarray(centre_s, float), gather.trace_count)
+    stop = centre + window_s / 2 if end_s is None else np.fmin(centre + window_s / 2, end_s)
+    return _analyse(window_covariance(motion, gather.time_s, centre - window_s / 2, stop))
+
+
+def polarisation_along_time(gather: Gather, trace: int, *, window_s: float) -> Polarisation:
+    """The polarisation of one trace (from 0) in a window centred on each of `gather.time_s`."""
+    if not 0 <= trace < gather.trace_count:
+        raise ParameterError(f"There is no trace {trace + 1}: this gather has {gather.trace_count}.")
+    motion = _geographic(replace(gather, data=gather.data[:, trace : trace + 1]))
+    half_s = window_s / 2
+    every_time = np.broadcast_to(motion, (3, len(gather.time_s), len(gather.time_s)))
+    return _analyse(
+        window_covariance(every_time, gather.time_s, gather.time_s - half_s, gather.time_s + half_s)
+    )
+
+
+def rotate(gather: Gather, polarisation: Polarisation) -> Gather:
+    """The gather as V1, V2 and V3. A trace with no polarisation of its own takes the mean direction."""
+    known = np.isfinite(polarisation.direction).all(axis=-1)
+    if not known.any():
+        raise InputError("No trace has a P direction to rotate to. Pick P first.")
+    axes = np.where(known[:, None, None], polarisation.axes, mean_polarisation(polarisation).axes)
+    data = np.einsum(
+        "nvc,cnt->vnt", axes.astype(np.result_type(gather.data, np.float32)), _geographic(gather)
+    )
+    return replace(gather, data=data, components=ROTATED, history=(*gather.history, "Rotated to V1, V2, V3"))
+
+
+def mean_polarisation(polarisation: Polarisation) -> Polarisation:
+    """The mean axis of many windows, as a result with no window axis. Its rectilinearity is their agreement."""
+    direction = np.nan_to_num(polarisation.direction)
+    return _analyse(direction.T @ direction)
+
+
+def window_covariance(
+    motion: FloatArray, time_s: FloatArray, start_s: FloatArray, stop_s: FloatArray
+) -> FloatArray:
+    """Σ u uᵀ of `motion` (component, trace, time) over a window per trace, as (trace, component, component).
+
+    Samples at the ends count by their overlap, so the result changes smoothly as a window moves.
+    """
+    interval_s = (time_s[-1] - time_s[0]) / (len(time_s) - 1)
+    known = np.isfinite(start_s) & np.isfinite(stop_s)
+    start, stop = (
+        np.clip(np.where(known, (end_s - time_s[0]) / interval_s + 0.5, 0), 0, len(time_s))[:, None]
+        for end_s in (start_s, stop_s)
+    )
+    samples = start.astype(int) + np.arange(int(np.max(stop - start, initial=0)) + 2)
+    overlap = np.clip(np.minimum(samples + 1, stop) - np.maximum(samples, start), 0, 1)
+    inside = motion[:, np.arange(len(samples))[:, None], np.minimum(samples, len(time_s) - 1)].astype(float)
+    return np.einsum("ant,bnt->nab", inside * overlap, inside)
+
+
+def _geographic(gather: Gather) -> FloatArray:
+    if not has_geographic_components(gather):
+        raise InputError(
+            f"Polarisation needs the components Z, N and E, and this gather has {', '.join(gather.components)}."
+        )
+    return (
+        gather.data if gather.components == GEOGRAPHIC else np.stack(list(map(gather.component, GEOGRAPHIC)))
+    )
+
+
+def _analyse(covariance: FloatArray) -> Polarisation:
+    energy = np.trace(covariance, axis1=-2, axis2=-1)[..., None]
+    moving = np.isfinite(energy) & (energy > 0)
+    scaled = np.where(moving[..., None], covariance / np.where(moving, energy, 1)[..., None], 0)
+    values, vectors = np.linalg.eigh(scaled)
+    direction = vectors[..., -1] * np.where(vectors[..., :1, -1] < 0, -1, 1)
+    falling = np.maximum(values[..., ::-1], 0)
+    return Polarisation(np.where(moving, direction, np.nan), np.where(moving, falling, np.nan))

@@ -1,0 +1,136 @@
+"""Where the mole's tip is, seen from the sensor."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from seisapp.model.arrays import FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.parameters import Parameters, setting
+
+_MAX_DEPTH_M = 1000.0
+_MAX_TILT_DEG = 80.0
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Straight lines from the tip to the sensor, one per stroke; NaN where the depth is not known.
+
+    `depth_m` is the tip's vertical depth below the ground at the mole. `horizontal_m` and `vertical_m` lead
+    from the sensor to the tip: towards the mole, and down.
+    """
+
+    depth_m: FloatArray
+    tilt_deg: FloatArray
+    horizontal_m: FloatArray
+    vertical_m: FloatArray
+
+    @property
+    def distance_m(self) -> FloatArray:
+        return np.hypot(self.horizontal_m, self.vertical_m)
+
+    @property
+    def incidence_deg(self) -> FloatArray:
+        """The ray's true angle from the vertical."""
+        return np.degrees(np.arctan2(np.abs(self.horizontal_m), self.vertical_m))
+
+
+class Geometry(Parameters):
+    """The layout of mole and sensor. The defaults are InSight's (Brinkman et al. 2022, section 3.2)."""
+
+    offset_m: float = setting(
+        1.22,
+        "Offset",
+        "Horizontal distance from the sensor to where the mole enters the ground.",
+        unit="m",
+        flag="offset",
+        ge=0,
+        le=10_000,
+    )
+    ground_height_m: float = setting(
+        0.018,
+        "Ground height",
+        "How far the ground at the mole lies above the sensor's level.",
+        unit="m",
+        flag="ground-height",
+        ge=-_MAX_DEPTH_M,
+        le=_MAX_DEPTH_M,
+    )
+    azimuth_deg: float = setting(
+        69.2,
+        "Azimuth",
+        "From the sensor to the mole, clockwise from north.",
+        unit="°",
+        flag="azimuth",
+        ge=0,
+        le=360,
+    )
+    depth_m: tuple[float, float] | None = setting(
+        None,
+        "Tip depth",
+        "At the first and the last stroke. Auto takes the depths listed with the triggers.",
+        unit="m",
+        flag="depth",
+    )
+    tilt_deg: tuple[float, float] | None = setting(
+        None,
+        "Tilt",
+        "From the vertical towards the sensor, at the first and the last stroke. Auto: as listed, or else 0.",
+        unit="°",
+        flag="tilt",
+    )
+    # Values typed for single strokes, counted from 0. They go before all others.
+    stroke_depths_m: dict[int, Annotated[float, Field(ge=0, le=_MAX_DEPTH_M)]] = Field(default_factory=dict)
+    stroke_tilts_deg: dict[int, Annotated[float, Field(ge=-_MAX_TILT_DEG, le=_MAX_TILT_DEG)]] = Field(
+        default_factory=dict
+    )
+
+    @field_validator("depth_m")
+    @classmethod
+    def _below_ground(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and not 0 <= min(ends) <= max(ends) <= _MAX_DEPTH_M:
+            raise ValueError(f"should lie between 0 and {_MAX_DEPTH_M:g} m")
+        return ends
+
+    @field_validator("tilt_deg")
+    @classmethod
+    def _pointing_down(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and max(map(abs, ends)) > _MAX_TILT_DEG:
+            raise ValueError(f"should lie within ±{_MAX_TILT_DEG:g}°")
+        return ends
+
+    def paths(self, depth_m: FloatArray | float, tilt_deg: FloatArray | float = 0.0) -> Paths:
+        """Equation 1 of Brinkman et al. (2022): s = √(d² + (x − a)²), with a = m sin ψ.
+
+        m = depth / cos ψ is the length that the mole has gone into the ground, and d = depth − h.
+        """
+        depth, tilt = np.broadcast_arrays(np.asarray(depth_m, float), np.asarray(tilt_deg, float))
+        advance_m = depth * np.tan(np.radians(tilt))
+        return Paths(depth, tilt, self.offset_m - advance_m, depth - self.ground_height_m)
+
+    def paths_of(self, gather: Gather) -> Paths:
+        """The path of each stroke, from the values given here or else those of the gather."""
+        return self.stroke_paths(gather.trace_count, gather.depth_m, gather.tilt_deg)
+
+    def stroke_paths(
+        self, stroke_count: int, listed_depth_m: FloatArray | None, listed_tilt_deg: FloatArray | None
+    ) -> Paths:
+        """As `paths_of`, from the values listed with the triggers."""
+        depth_m = _per_stroke(stroke_count, listed_depth_m, self.depth_m, self.stroke_depths_m)
+        tilt_deg = _per_stroke(stroke_count, listed_tilt_deg, self.tilt_deg, self.stroke_tilts_deg)
+        return self.paths(depth_m, np.nan_to_num(tilt_deg))
+
+
+def _per_stroke(
+    count: int, listed: FloatArray | None, ends: tuple[float, float] | None, typed: dict[int, float]
+) -> FloatArray:
+    if ends is not None:
+        values = np.linspace(*ends, count)
+    else:
+        values = np.full(count, np.nan) if listed is None else np.array(listed, dtype=float)
+    for stroke, value in typed.items():
+        if 0 <= stroke < count:
+            values[stroke] = value
+    return values
