@@ -134,7 +134,7 @@ def rotate(gather: Gather, polarisation: Polarisation) -> Gather:
 
 
 def mean_polarisation(polarisation: Polarisation) -> Polarisation:
-    """The mean axis of many windows, as a result with no window axis. Its rectilinearity is their agreement."""
+    """The mean axis of many windows, as one result. Its rectilinearity measures their agreement."""
     direction = np.nan_to_num(polarisation.direction)
     return _analyse(direction.T @ direction)
 
@@ -161,7 +161,7 @@ def window_covariance(
 def _geographic(gather: Gather) -> FloatArray:
     if not has_geographic_components(gather):
         raise InputError(
-            f"Polarisation needs the components Z, N and E, and this gather has {', '.join(gather.components)}."
+            f"Polarisation needs the components Z, N and E; this has {', '.join(gather.components)}."
         )
     return (
         gather.data if gather.components == GEOGRAPHIC else np.stack(list(map(gather.component, GEOGRAPHIC)))
