@@ -1,7 +1,7 @@
 """Continuous records."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,12 +32,22 @@ class Segment:
         """Time of every sample after `origin_ns`."""
         return (self.start_ns - origin_ns) / NS_PER_S + np.arange(len(self.samples)) / self.sampling_rate_hz
 
+    def cut(self, first: int, stop: int | None = None) -> "Segment":
+        """The samples from index `first` up to `stop`, at their own times."""
+        start_ns = self.start_ns + round(first * NS_PER_S / self.sampling_rate_hz)
+        return replace(self, start_ns=start_ns, samples=self.samples[first:stop])
+
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One or more channels. A gap is the space between two segments and is never filled."""
+    """One or more channels. A gap is the space between two segments and is never filled.
+
+    Two segments may also abut, where the clock stepped or the rate changed. `notices` are the reader's
+    warnings, written for users.
+    """
 
     segments: tuple[Segment, ...]
+    notices: tuple[str, ...] = ()
 
     @property
     def channel_ids(self) -> tuple[str, ...]:

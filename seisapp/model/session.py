@@ -19,6 +19,7 @@ class Triggers:
     depth_m: FloatArray | None = None
     tilt_deg: FloatArray | None = None
     relative: bool = False
+    notices: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.times_ns)

@@ -1,0 +1,71 @@
+"""What every format is read into."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisapp.model.errors import InputError
+
+_RATE_RANGE_HZ = (1e-6, 1e12)
+
+
+class NoWaveformError(InputError):
+    """The file is of no waveform format, or is of one but holds no samples."""
+
+
+@dataclass(frozen=True, eq=False)
+class FileTrace:
+    """Evenly spaced samples as a file stores them.
+
+    `start_ns` is None where the file has no date, and `first_sample_s` (after the shot) where it has no shot.
+    `calibration` takes the samples to `calibrated_units`.
+    """
+
+    id: str
+    samples: NDArray[Any]
+    sampling_rate_hz: float
+    start_ns: int | None = None
+    first_sample_s: float | None = None
+    component: str = "Z"
+    units: str = "counts"
+    calibration: float = 1.0
+    calibrated_units: str = "counts"
+    source_x_m: float | None = None
+    receiver_x_m: float | None = None
+    depth_m: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class WaveformFile:
+    name: str
+    format: str
+    traces: tuple[FileTrace, ...]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def has_shot(self) -> bool:
+        return all(trace.first_sample_s is not None for trace in self.traces)
+
+
+def checked_rate(name: str, rate_hz: float) -> float:
+    if not _RATE_RANGE_HZ[0] <= rate_hz <= _RATE_RANGE_HZ[1]:
+        raise InputError(f"{name} gives no usable sampling rate ({rate_hz:g} sps).")
+    return float(rate_hz)
+
+
+def rate_from_interval(name: str, interval_s: float, *, uncertainty_s: float = 0.0) -> float:
+    """The roundest rate that the stored interval allows: 6000 sps, not 5988, for 0.00016666667."""
+    rate_hz = checked_rate(name, 1 / interval_s if interval_s > 0 else 0.0)
+    uncertainty_s = max(uncertainty_s, interval_s * 1e-12)
+    for digits in range(1, 13):
+        for rounded_hz in (float(f"{rate_hz:.{digits}g}"), 1 / float(f"{interval_s:.{digits}g}")):
+            if abs(1 / rounded_hz - interval_s) <= uncertainty_s:
+                return rounded_hz
+    return rate_hz
+
+
+def as_floats(samples: NDArray[Any]) -> NDArray[np.float64]:
+    with np.errstate(invalid="ignore"):
+        return np.asarray(samples, dtype=np.float64)

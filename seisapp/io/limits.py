@@ -1,0 +1,32 @@
+"""The sizes past which input is refused, before memory is set aside for it."""
+
+from seisapp.model.errors import InputError
+
+MAX_UPLOAD_BYTES = 1_000_000_000
+MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_TABLE_BYTES = 50_000_000
+MAX_FILES = 10_000
+MAX_INPUT_SAMPLES = 500_000_000
+MAX_STROKES = 100_000
+MAX_OUTPUT_SAMPLES = 500_000_000
+
+
+class LimitError(InputError):
+    """Input is past a stated limit."""
+
+
+def describe_bytes(count: int) -> str:
+    size, unit = next(
+        ((s, u) for s, u in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB")) if count >= s), (1, "bytes")
+    )
+    return f"{count / size:.3g} {unit}"
+
+
+def check_bytes(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise LimitError(f"{name} is too large: the limit on {what} is {describe_bytes(limit)}.")
+
+
+def check_count(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise LimitError(f"{name} has {count:,} {what}; the limit is {limit:,}.")

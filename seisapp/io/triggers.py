@@ -1,0 +1,108 @@
+"""Trigger files: when each stroke fell, and how deep and tilted the mole was."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisapp.insight.mars_time import format_lmst
+from seisapp.io import limits
+from seisapp.io.csv_writer import write_csv
+from seisapp.io.options import ImportOptions
+from seisapp.io.sources import File
+from seisapp.io.tables import Column, Table, read_table
+from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.errors import InputError
+from seisapp.model.recording import Recording
+from seisapp.model.session import Triggers
+from seisapp.model.utc import format_utc
+
+_TIME_NAMES = (
+    "utc", "trigger time", "stroke time", "timestamp", "datetime", "times", "trigger times", "epoch", "unix",
+    "lmst", "time lmst", "sol lmst", "seconds", "t", "trigger", "triggers",
+)  # fmt: skip
+DEPTH = Column("depth", ("mole depth", "tip depth", "depths", "z"), unit="m", required=False)
+TILT = Column("tilt", ("mole tilt", "inclination"), unit="deg", required=False)
+_COLUMNS = (
+    Column("time", _TIME_NAMES),
+    DEPTH,
+    TILT,
+    Column("date", ("day",), required=False, positional=False),
+    Column("sol", required=False, positional=False),
+)
+_DEEPEST_LIKELY_M = 20.0
+
+
+def read_triggers(
+    file: File, *, recording: Recording | None = None, options: ImportOptions | None = None
+) -> Triggers:
+    """One stroke per distinct time, in time order, whatever the order of the rows.
+
+    `recording` is needed only for times that count from its start or have no date.
+    """
+    options = options or ImportOptions()
+    table = read_trigger_table(file, options)
+    span_ns = (recording.start_ns, recording.end_ns) if recording else None
+    return triggers_from(table, table.times_ns("time", record_span_ns=span_ns, origin=options.time_origin))
+
+
+def read_trigger_table(file: File, options: ImportOptions) -> Table:
+    chosen = {"time": options.time_column, "depth": options.depth_column, "tilt": options.tilt_column}
+    units = {"depth": options.depth_unit}
+    return read_table(
+        file, _COLUMNS, options=options, chosen=chosen, units=units, max_rows=limits.MAX_STROKES
+    )
+
+
+def triggers_from(table: Table, listed_ns: IntArray) -> Triggers:
+    """Sort the rows, merge the repeated ones, and attach the table's depths and tilts."""
+    times_ns, first_rows, strokes = np.unique(listed_ns, return_index=True, return_inverse=True)
+    depth_m, tilt_deg = (_per_stroke(table, name, strokes, len(times_ns)) for name in ("depth", "tilt"))
+    notices = table.notices
+    if repeats := len(listed_ns) - len(times_ns):
+        notices.append(f"{table.name}: {repeats} row(s) repeat an earlier time and count as the same stroke.")
+    if np.any(np.diff(first_rows) < 0):
+        notices.append(f"{table.name} is not in time order. Strokes are numbered by time, not by row.")
+    if depth_m is not None and not table.stated_unit("depth"):
+        doubt = " That is deep: set the depth unit if it is wrong." * bool(depth_m.max() > _DEEPEST_LIKELY_M)
+        notices.append(
+            f"{table.name} gives no depth unit. Read as metres, down to {depth_m.max():g} m.{doubt}"
+        )
+    return Triggers(times_ns, depth_m, tilt_deg, notices=tuple(notices))
+
+
+def trigger_columns(triggers: Triggers, *, mars: bool = False) -> dict[str, Any]:
+    """The columns of a trigger file."""
+    columns = {
+        "time": [format_utc(time_ns) for time_ns in triggers.times_ns],
+        "depth_m": triggers.depth_m,
+        "tilt_deg": triggers.tilt_deg,
+        "lmst": [format_lmst(time_ns, decimals=3) for time_ns in triggers.times_ns] if mars else None,
+    }
+    return {name: values for name, values in columns.items() if values is not None}
+
+
+def write_triggers(path: str | Path, triggers: Triggers, *, mars: bool = False) -> None:
+    write_csv(path, trigger_columns(triggers, mars=mars))
+
+
+def _per_stroke(table: Table, name: str, strokes: IntArray, stroke_count: int) -> FloatArray | None:
+    if not table.has(name):
+        return None
+    listed = table.numbers(name, blank_ok=True)
+    given = np.isfinite(listed)
+    if not given.any():
+        return None
+    values = np.full(stroke_count, np.nan)
+    values[strokes[given]] = listed[given]
+    if (clashes := np.flatnonzero(given & (values[strokes] != listed))).size:
+        raise InputError(
+            f"{table.place(clashes[0])}: this time is listed again with another {name}. "
+            "If a spreadsheet has rounded the times, export them again as text."
+        )
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) < stroke_count:
+        table.notices.append(
+            f"{table.name}: {stroke_count - len(known)} stroke(s) have no {name}; it was interpolated."
+        )
+    return np.interp(np.arange(stroke_count), known, values[known])
