@@ -1,0 +1,75 @@
+"""A record's samples in one flat file, from which any stretch is read without decoding the rest."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from seisapp.io.atomic import atomic_path
+from seisapp.model.archive import Archive, Span
+from seisapp.model.arrays import FloatArray
+from seisapp.model.errors import InputError
+from seisapp.model.recording import Recording
+
+
+@dataclass(frozen=True)
+class SpoolIndex:
+    """Where each span starts in the file, and its bytes per sample. `digest` is the file's SHA-256."""
+
+    spans: tuple[Span, ...]
+    offsets: tuple[int, ...]
+    widths: tuple[int, ...]
+    digest: str
+    notices: tuple[str, ...] = ()
+
+
+def write_spool(path: Path, recordings: Iterable[Recording]) -> SpoolIndex:
+    """Write the recordings as they come, in single precision wherever that loses nothing."""
+    spans, offsets, widths = [], [], []
+    notices: dict[str, None] = {}
+    digest = hashlib.sha256()
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        for recording in recordings:
+            notices |= dict.fromkeys(recording.notices)
+            for segment in recording.segments:
+                samples = _narrowest(segment.samples)
+                spans.append(Span.of(segment))
+                offsets.append(file.tell())
+                widths.append(samples.itemsize)
+                file.write(samples.data)
+                digest.update(samples.data)
+    return SpoolIndex(tuple(spans), tuple(offsets), tuple(widths), digest.hexdigest(), tuple(notices))
+
+
+def open_spool(path: Path, index: SpoolIndex, *, name: str) -> Archive:
+    def fetch(span: int, first: int, stop: int) -> FloatArray:
+        width = index.widths[span]
+        try:
+            samples = np.fromfile(
+                path, f"<f{width}", stop - first, offset=index.offsets[span] + first * width
+            )
+        except (OSError, ValueError):
+            samples = np.zeros(0)
+        if len(samples) < stop - first:
+            raise InputError(f"The stored samples of {name} are missing or cut short. Import it again.")
+        return samples
+
+    return Archive(index.spans, fetch, name, index.notices)
+
+
+@contextmanager
+def temporary_archive(recordings: Iterable[Recording], *, name: str) -> Iterator[Archive]:
+    """The recordings as an archive in the system's temporary folder, which is removed afterwards."""
+    with tempfile.TemporaryDirectory(prefix="seisapp-") as folder:
+        path = Path(folder) / "samples"
+        yield open_spool(path, write_spool(path, recordings), name=name)
+
+
+def _narrowest(samples: FloatArray) -> FloatArray:
+    with np.errstate(over="ignore"):
+        single = np.ascontiguousarray(samples, dtype="<f4")
+    return single if np.array_equal(single, samples, equal_nan=True) else np.ascontiguousarray(samples, "<f8")

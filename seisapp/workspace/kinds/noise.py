@@ -1,0 +1,91 @@
+"""Noise records: continuous data that may be far larger than memory."""
+
+import shutil
+import uuid
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from seisapp.io.spool import SpoolIndex, open_spool, write_spool
+from seisapp.model.archive import Archive
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.catalogue import Event
+from seisapp.model.errors import InputError
+from seisapp.model.instrument import Inventory
+from seisapp.model.recording import Recording, component_of
+from seisapp.workspace.datasets import Dataset, DatasetKind
+from seisapp.workspace.store import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class StoredNoise:
+    """The samples are in `datasets/ID/samples`, which `index` describes, or else in a small `recording`.
+    `reflections_s` are the true two-way times of a simulation, by component."""
+
+    index: SpoolIndex | None = None
+    recording: Recording | None = None
+    inventory: Inventory | None = None
+    events: tuple[Event, ...] = ()
+    reflections_s: dict[str, tuple[float, ...]] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseSource:
+    archive: Archive
+    inventory: Inventory | None
+
+
+NOISE = DatasetKind("noise", "noise record", StoredNoise)
+
+
+def add_noise(
+    workspace: Workspace, recordings: Iterable[Recording], name: str, inventory: Inventory | None = None
+) -> Dataset:
+    """Store the recordings as they come, with the part of `inventory` that describes them."""
+    dataset_id = uuid.uuid4().hex[:12]
+    path = _samples_path(workspace, dataset_id)
+    path.parent.mkdir()
+    try:
+        index = write_spool(path, recordings)
+        archive = open_spool(path, index, name=name)
+        if inventory is not None:
+            channel_ids = set(archive.channel_ids)
+            own = tuple(epoch for epoch in inventory.epochs if epoch.channel_id in channel_ids)
+            inventory = Inventory(own, inventory.name)
+        content = StoredNoise(index, inventory=inventory)
+        summary = summarise_archive(archive)
+        return workspace.datasets.add(NOISE, content, name=name, summary=summary, dataset_id=dataset_id)
+    except BaseException:
+        shutil.rmtree(path.parent)
+        raise
+
+
+def open_noise(workspace: Workspace, dataset_id: str | None) -> NoiseSource:
+    dataset = workspace.datasets.get(dataset_id)
+    stored = workspace.datasets.load(NOISE, dataset.id)
+    if stored.index is not None:
+        archive = open_spool(_samples_path(workspace, dataset.id), stored.index, name=dataset.name)
+    elif stored.recording is not None:
+        archive = Archive.of(stored.recording, name=dataset.name)
+    else:
+        raise InputError(f"{dataset.name} holds no samples.")
+    return NoiseSource(archive, stored.inventory)
+
+
+def summarise_archive(archive: Archive) -> dict[str, Any]:
+    """`duration_s` is the recorded time of the longest channel, without its gaps."""
+    recorded_s = dict.fromkeys(archive.channel_ids, 0.0)
+    for span in archive.spans:
+        recorded_s[span.channel_id] += span.count / span.sampling_rate_hz
+    longest = max(recorded_s, key=recorded_s.__getitem__)
+    return {
+        "components": "".join(component_of(c) for c in recorded_s if c[:-1] == longest[:-1]),
+        "rate_hz": next(span.sampling_rate_hz for span in archive.spans if span.channel_id == longest),
+        "start_s": archive.start_ns / NS_PER_S,
+        "duration_s": recorded_s[longest],
+    }
+
+
+def _samples_path(workspace: Workspace, dataset_id: str) -> Path:
+    return workspace.folder / "datasets" / dataset_id / "samples"
