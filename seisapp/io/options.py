@@ -43,6 +43,15 @@ class ImportOptions(TableOptions):
         None, "Channel", "Which to use of several: 70.EH?, or a geophone's number in shot files."
     )
     units: str | None = setting(None, "Units of the samples", "Such as m/s, where the file does not say.")
+    input_rate_hz: float | None = setting(
+        None,
+        "Input rate",
+        "Only where the file's is missing or wrong.",
+        unit="sps",
+        flag="input-rate",
+        ge=1e-6,
+        le=1e12,
+    )
     first_sample_s: float | None = setting(
         None,
         "First sample",

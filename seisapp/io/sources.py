@@ -35,9 +35,13 @@ File: TypeAlias = str | os.PathLike[str] | Source
 Files: TypeAlias = File | Iterable[File]
 
 
+def each_file(files: Files) -> list[File]:
+    return [files] if isinstance(files, str | os.PathLike | Source) else list(files)
+
+
 def open_sources(files: Files, *, limit_bytes: int | None = None) -> Iterator[Source]:
     """Each file in turn. `limit_bytes` bounds what one path may unpack to."""
-    for file in [files] if isinstance(files, str | os.PathLike | Source) else files:
+    for file in each_file(files):
         if isinstance(file, Source):
             yield file
             continue
@@ -58,8 +62,7 @@ def open_source(file: File, *, limit_bytes: int | None = None) -> Source:
 
 def name_of(files: Files) -> str:
     """How a message names these files."""
-    listed = [files] if isinstance(files, str | os.PathLike | Source) else list(files)
-    names = [file.name if isinstance(file, Source) else Path(file).name for file in listed]
+    names = [file.name if isinstance(file, Source) else Path(file).name for file in each_file(files)]
     return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
 
 

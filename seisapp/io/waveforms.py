@@ -1,27 +1,133 @@
 """Waveform files of any format, told apart by their content."""
 
-from seisapp.io.formats import mseed
-from seisapp.io.formats.traces import NoWaveformError, WaveformFile
-from seisapp.io.options import DateOrder
-from seisapp.io.sources import Files, Source, open_sources
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from seisapp.insight.channels import is_seis
+from seisapp.io import limits
+from seisapp.io.formats import mseed, npz, sac, seg2, segy
+from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, as_floats
+from seisapp.io.options import ImportOptions
+from seisapp.io.pretrigger import with_checked_time_zero
+from seisapp.io.sources import Files, Source, each_file, name_of, open_sources
+from seisapp.model.errors import InputError
 from seisapp.model.joining import join_segments
 from seisapp.model.recording import Recording, Segment
 
+FORMATS = "miniSEED, SAC, SEG-2, SEG-Y, SU or NPZ"
 
-def read_waveform_file(source: Source, *, date_order: DateOrder | None = None) -> WaveformFile:
-    if mseed.matches(source.data):
-        return mseed.read(source)
-    raise NoWaveformError(f"{source.name} is not a waveform file.")
+# Formats with a signature come first; SU has none.
+_READERS = (
+    (npz.matches, npz.read),
+    (mseed.matches, mseed.read),
+    (seg2.matches, seg2.read),
+    (sac.matches, sac.read),
+    (segy.matches, segy.read),
+    (segy.matches_su, segy.read_su),
+)
 
 
-def read_waveform_files(files: Files, *, date_order: DateOrder | None = None) -> list[WaveformFile]:
-    return [read_waveform_file(source, date_order=date_order) for source in open_sources(files)]
+def read_waveform_file(source: Source, options: ImportOptions | None = None) -> WaveformFile:
+    """Raises `NoWaveformError` for a file of another kind, and `InputError` for a broken one."""
+    options = options or ImportOptions()
+    reader = next((read for matches, read in _READERS if matches(source.data)), None)
+    if reader is None:
+        cause = f"it is not {FORMATS}, or it is truncated" if source.data else "it is empty"
+        raise NoWaveformError(f"{source.name} holds no waveform: {cause}.")
+    file = reader(source, options)
+    if options.input_rate_hz:
+        file = replace(
+            file, traces=tuple(replace(t, sampling_rate_hz=options.input_rate_hz) for t in file.traces)
+        )
+    if options.units:
+        file = replace(
+            file, traces=tuple(replace(t, units=options.units, calibration=1.0) for t in file.traces)
+        )
+    return with_checked_time_zero(file, options.first_sample_s)
 
 
-def read_recording(files: Files) -> Recording:
+def read_waveform_files(files: Files, options: ImportOptions | None = None) -> list[WaveformFile]:
+    """All the waveform files. What else a folder or a zip holds is passed over."""
+    read, sample_count = [], 0
+    for file in _each_waveform_file(open_sources(files), files, options):
+        sample_count += sum(len(trace.samples) for trace in file.traces)
+        limits.check_count(name_of(files), sample_count, limits.MAX_INPUT_SAMPLES, "samples or more")
+        read.append(file)
+    return read
+
+
+def read_recording(files: Files, *, options: ImportOptions | None = None) -> Recording:
+    """The files' channels as one continuous record, in float64, with every sample at its own time."""
+    return recording_of(read_waveform_files(each_file(files), options))
+
+
+def read_in_pieces(files: Files, *, options: ImportOptions | None = None) -> Iterator[Recording]:
+    """File by file, and a large miniSEED file a few megabytes at a time, so that memory stays flat."""
+    listed = each_file(files)
+
+    def sources() -> Iterator[Source]:
+        for file in listed:
+            large = not isinstance(file, Source) and mseed.is_large(Path(file))
+            yield from mseed.in_parts(Path(file)) if large else open_sources(file)  # type: ignore[arg-type]
+
+    for file in _each_waveform_file(sources(), listed, options):
+        yield recording_of([file])
+
+
+def recording_of(files: Sequence[WaveformFile], *, tolerance_samples: float | None = None) -> Recording:
+    require_rates(files)
+    notices = [notice for file in files for notice in file.notices]
+    for file in files:
+        if any(trace.start_ns is None for trace in file.traces):
+            notices.append(
+                f"{file.name} has no start time. Its times count from its first sample and are not UTC."
+            )
     pieces = [
-        Segment(t.id, t.start_ns or 0, t.sampling_rate_hz, t.samples, t.units)
-        for file in read_waveform_files(files)
-        for t in file.traces
+        Segment(_channel_id(trace), trace.start_ns or 0, trace.sampling_rate_hz, trace.samples, trace.units)
+        for trace in in_common_units([trace for file in files for trace in file.traces])
     ]
-    return join_segments(pieces)
+    from_seis = set(filter(is_seis, {piece.channel_id for piece in pieces}))
+    joined = join_segments(pieces, tolerance_samples=tolerance_samples, stamped_to_ms=from_seis)
+    return replace(joined, notices=(*notices, *joined.notices))
+
+
+def require_rates(files: Sequence[WaveformFile]) -> None:
+    for file in files:
+        if any(math.isnan(trace.sampling_rate_hz) for trace in file.traces):
+            raise InputError(f"{file.name} gives no sampling rate. Set the input rate.")
+
+
+def in_common_units(traces: list[FileTrace]) -> list[FileTrace]:
+    """Samples stay as they are stored, unless the traces were recorded with different gains."""
+    if len({trace.calibration for trace in traces}) <= 1:
+        return traces
+    return [
+        replace(t, samples=as_floats(t.samples) * t.calibration, units=t.calibrated_units, calibration=1.0)
+        for t in traces
+    ]
+
+
+def _each_waveform_file(
+    sources: Iterable[Source], files: Files, options: ImportOptions | None
+) -> Iterator[WaveformFile]:
+    found = False
+    for source in sources:
+        try:
+            file = read_waveform_file(source, options)
+        except NoWaveformError:
+            if source.named:
+                raise
+            continue
+        found = True
+        yield file
+    if not found:
+        raise NoWaveformError(f"{name_of(files) or 'The list of files'} holds no waveform ({FORMATS}).")
+
+
+def _channel_id(trace: FileTrace) -> str:
+    """A SEED name that ends in the component; a shot file's trace number serves as the station."""
+    if trace.id.count(".") != 3:
+        return f".{trace.id.partition('.')[0]}..{trace.component}"
+    return trace.id + trace.component if trace.id.endswith(".") else trace.id

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +16,19 @@ _FAST_TOLERANCE_NS = 50_000
 _SLOW_TOLERANCE_SAMPLES = 0.05
 _COARSE_STAMP_NS = 100_000
 _SAME_RATE = 1e-4
+_MILLISECOND_NS = 1_000_000
 
 
-def join_segments(pieces: Iterable[Segment], *, tolerance_samples: float | None = None) -> Recording:
+def join_segments(
+    pieces: Iterable[Segment], *, tolerance_samples: float | None = None, stamped_to_ms: Collection[str] = ()
+) -> Recording:
     """Sort, drop what is repeated, and join what follows on. Gaps stay gaps.
 
     Pieces become one segment only while a single rate keeps every sample near its stamped time: within 50 µs
     from 50 sps up, within 5 % of a sample below that, or within `tolerance_samples` if given.
+
+    The channels named in `stamped_to_ms` sample evenly but round each stamp to about a millisecond, as SEIS
+    does. There a straight line through the stamps is nearer the truth than any one of them.
     """
     channels: dict[str, list[Segment]] = defaultdict(list)
     for piece in pieces:
@@ -30,7 +37,11 @@ def join_segments(pieces: Iterable[Segment], *, tolerance_samples: float | None 
     for channel_id, own in channels.items():
         own.sort(key=lambda piece: (piece.start_ns, -len(piece.samples)))
         distinct, conflicts = _without_overlaps(own)
-        segments += _joined(distinct, tolerance_samples)
+        fast = own[0].sampling_rate_hz >= _FAST_RATE_HZ and tolerance_samples is None
+        if fast and channel_id in stamped_to_ms and all(p.start_ns % _MILLISECOND_NS == 0 for p in own):
+            segments += [run.fitted_segment() for run in _runs(distinct, 1.6e-3 * own[0].sampling_rate_hz)]
+        else:
+            segments += [run.segment() for run in _runs(distinct, tolerance_samples)]
         if conflicts:
             notices.append(
                 f"{channel_id}: {conflicts:,} samples are recorded twice with different values. "
@@ -53,14 +64,14 @@ def _without_overlaps(pieces: list[Segment]) -> tuple[list[Segment], int]:
     return kept, conflicts
 
 
-def _joined(pieces: list[Segment], tolerance_samples: float | None) -> list[Segment]:
+def _runs(pieces: list[Segment], tolerance_samples: float | None) -> list["_Run"]:
     # miniSEED 2 rounds its stamps to 100 µs unless it has a blockette for the microseconds.
     coarse = all(piece.start_ns % _COARSE_STAMP_NS == 0 for piece in pieces)
     runs: list[_Run] = []
     for piece in pieces:
         if not runs or not runs[-1].extend(piece):
             runs.append(_Run(piece, _tolerance_ns(piece.sampling_rate_hz, tolerance_samples, coarse)))
-    return [run.segment() for run in runs]
+    return runs
 
 
 def _tolerance_ns(rate_hz: float, tolerance_samples: float | None, coarse_stamps: bool) -> float:
@@ -111,3 +122,16 @@ class _Run:
         with np.errstate(invalid="ignore"):
             samples = np.concatenate([piece.samples for piece in self._pieces], dtype=np.float64)
         return Segment(first.channel_id, first.start_ns, rate_hz, samples, first.units)
+
+    def fitted_segment(self) -> Segment:
+        """Timed by the least-squares line through the pieces' stamps."""
+        segment, nominal_ns = self.segment(), NS_PER_S / self._first.sampling_rate_hz
+        indices = np.cumsum([0, *(len(piece.samples) for piece in self._pieces[:-1])])
+        late_ns = (
+            np.array([piece.start_ns - segment.start_ns for piece in self._pieces]) - indices * nominal_ns
+        )
+        if len(indices) < 3 or np.abs(late_ns).max() < 1:
+            return segment
+        slope_ns, offset_ns = np.polyfit(indices, late_ns, 1)
+        rate_hz = float(NS_PER_S / (nominal_ns + slope_ns))
+        return replace(segment, start_ns=segment.start_ns + round(offset_ns), sampling_rate_hz=rate_hz)

@@ -73,9 +73,11 @@ def component_of(channel_id: str) -> str:
     return channel_id[-1:].upper()
 
 
-def _in_component_order(channel_ids: Iterable[str]) -> tuple[str, ...]:
-    def rank(channel_id: str) -> tuple[str, int, str]:
-        position = _COMPONENT_ORDER.find(component_of(channel_id))
-        return channel_id[:-1], position if position >= 0 else len(_COMPONENT_ORDER), channel_id
+def component_rank(component: str) -> tuple[int, str]:
+    """Sorts components as Z, N, E, then 1, 2, 3, then U, V, W."""
+    position = _COMPONENT_ORDER.find(component)
+    return position if position >= 0 else len(_COMPONENT_ORDER), component
 
-    return tuple(sorted(channel_ids, key=rank))
+
+def _in_component_order(channel_ids: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(channel_ids, key=lambda name: (name[:-1], component_rank(component_of(name)))))

@@ -56,3 +56,14 @@ class HammerSession:
     truth: Truth | None = None
     simulated: bool = False
     notices: tuple[str, ...] = ()
+
+    @property
+    def middle_ns(self) -> int:
+        """The time of the middle stroke within the record, or else the middle of the record."""
+        start_ns, end_ns = self.recording.start_ns, self.recording.end_ns
+        if self.triggers is not None:
+            times_ns = self.triggers.times_ns
+            inside = times_ns[(times_ns >= start_ns) & (times_ns <= end_ns)]
+            if len(inside):
+                return int(inside[len(inside) // 2])
+        return (start_ns + end_ns) // 2

@@ -2,33 +2,41 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pymseed
 
 from seisapp.io import limits
 from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, checked_rate
+from seisapp.io.options import ImportOptions
 from seisapp.io.sources import Source
 from seisapp.model.errors import InputError
 from seisapp.model.recording import component_of
 
 _VERSION_2 = re.compile(rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]", re.DOTALL)
 _VERSION_3 = b"MS\x03"
-_SEED_VOLUME = re.compile(rb"\d{6}V 0(10|08|05)")
+_SEED_VOLUME = re.compile(rb"\d{6}V 0(05|08|10|11|12)")
 _SMALLEST_RECORD = 64
+_PART_BYTES = 4_000_000
+_OWN_LOG = re.compile(rb"first_sample_s=(-?\d[\d.]{0,20}(?:e-\d+)?) components=\S+ units=([!-~]+)")
 
 
 def matches(data: bytes) -> bool:
     return data.startswith(_VERSION_3) or bool(_VERSION_2.match(data) or _SEED_VOLUME.match(data))
 
 
-def read(source: Source) -> WaveformFile:
+def read(source: Source, options: ImportOptions) -> WaveformFile:
     """One trace per record, each with its own time stamp; `model.joining` puts them together."""
     traces: list[FileTrace] = []
     notices: list[str] = []
     channel_ids: dict[str, str] = {}
-    sample_count = 0
+    sample_count, own_log = 0, None
     for record in _records(source, notices):
+        if record.sampletype == "t":
+            own_log = own_log or _OWN_LOG.match(bytes(record.datasamples))
         if record.sampletype not in ("i", "f", "d") or not record.numsamples or record.samprate <= 0:
             continue
         sample_count += record.numsamples
@@ -43,8 +51,41 @@ def read(source: Source) -> WaveformFile:
         )
     if not traces:
         raise NoWaveformError(f"{source.name} is SEED but holds no waveform, only text or headers.")
+    if own_log:  # written by `io.export`: the format has no field for a shot or for units
+        first_sample_s, units = float(own_log[1]), own_log[2].decode().replace("^2", "²")
+        traces = [replace(trace, first_sample_s=first_sample_s, units=units) for trace in traces]
     version = 3 if source.data.startswith(_VERSION_3) else 2
     return WaveformFile(source.name, f"miniSEED {version}", tuple(traces), tuple(notices))
+
+
+def is_large(path: Path) -> bool:
+    """Whether this is a plain miniSEED file that `in_parts` would split."""
+    try:
+        with path.open("rb") as file:
+            return path.stat().st_size > _PART_BYTES and _next_record(file.read(_SMALLEST_RECORD), 0) == 0
+    except OSError:
+        return False
+
+
+def in_parts(path: Path) -> Iterator[Source]:
+    """The file as runs of whole records of a few megabytes."""
+    with path.open("rb") as file:
+        data, offset = b"", 0
+        while more := file.read(_PART_BYTES):
+            data += more
+            whole = 0
+            with suppress(pymseed.PymseedError, ValueError):
+                for record in pymseed.MS3Record.from_buffer(data):
+                    whole += record.reclen
+            # Past padding or damage nothing parses: `read` is left to skip the one or report the other.
+            whole = whole or len(data) // 4096 * 4096
+            if whole:
+                yield Source(
+                    f"{path.name} from byte {offset:,}" if offset else path.name, data[:whole], False
+                )
+            data, offset = data[whole:], offset + whole
+        if data.strip(b"\0 \r\n0123456789"):
+            raise InputError(f"{path.name} is truncated: the record at byte {offset:,} cannot be read.")
 
 
 def _records(source: Source, notices: list[str]) -> Iterator[pymseed.MS3Record]:

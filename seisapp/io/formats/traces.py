@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
 
 _RATE_RANGE_HZ = (1e-6, 1e12)
 
@@ -20,7 +21,7 @@ class FileTrace:
     """Evenly spaced samples as a file stores them.
 
     `start_ns` is None where the file has no date, and `first_sample_s` (after the shot) where it has no shot.
-    `calibration` takes the samples to `calibrated_units`.
+    The rate is NaN where it gives none. `calibration` takes the samples to `calibrated_units`.
     """
 
     id: str
@@ -39,10 +40,15 @@ class FileTrace:
 
 @dataclass(frozen=True, eq=False)
 class WaveformFile:
+    """`doubted_delay_s` is a delay in the header that the energy contradicts, and that was therefore read as
+    pre-trigger. `gather` is given by a format that stores more of one than its traces."""
+
     name: str
     format: str
     traces: tuple[FileTrace, ...]
     notices: tuple[str, ...] = ()
+    doubted_delay_s: float | None = None
+    gather: Gather | None = None
 
     @property
     def has_shot(self) -> bool:

@@ -1,0 +1,129 @@
+"""From a record as it was archived to a session that is ready to reconstruct."""
+
+from dataclasses import replace
+
+from seisapp.insight.calibration import apply_gain, mean_response, orient
+from seisapp.insight.catalogue import POORLY_TIMED_SOLS, match_session
+from seisapp.insight.channels import describe_channel, sensor_of
+from seisapp.insight.filters import TOTAL_DELAY_S, FirKind, choose_delay, fir_kind, looks_filtered
+from seisapp.insight.sensors import split_sensors
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.instrument import Instrument, Inventory
+from seisapp.model.recording import Recording
+from seisapp.model.session import HammerSession, Triggers
+
+_SEIS_RATE_HZ = 100
+
+
+def prepare_session(
+    recording: Recording,
+    triggers: Triggers | None,
+    *,
+    inventory: Inventory | None = None,
+    delay_s: float | None = None,
+    channel: str | None = None,
+    undo_sinc3: bool = False,
+) -> HammerSession:
+    """Do what commutes with sampling: the gain, the rotation to Z/N/E and the delay.
+
+    What depends on frequency is left in `instrument`, for `correct_gather` to remove after reconstruction.
+    """
+    times_ns = None if triggers is None else triggers.times_ns
+    sensor, companion, chosen = split_sensors(recording, times_ns=times_ns, pattern=channel)
+    notices = [*recording.notices, *(triggers.notices if triggers else ()), *chosen]
+    raw = HammerSession(sensor, triggers)
+    kind = _fir_of(raw, inventory, notices)
+    if kind and triggers is not None:
+        found_s, reason = choose_delay(sensor, triggers.times_ns, kind)
+        if delay_s is None:
+            delay_s = found_s
+            notices.append(reason)
+        else:
+            notices.append(
+                f"Delay applied: {1000 * delay_s:.1f} ms, as set; {1000 * found_s:.1f} ms was expected."
+            )
+    sensor, instrument = _calibrated(raw, inventory, kind, undo_sinc3, notices)
+    if companion is not None:
+        companion = _aligned(orient(companion, inventory, raw.middle_ns)[0], kind)
+    notices += _catalogue_notices(raw)
+    return HammerSession(sensor, triggers, delay_s or 0.0, companion, instrument, notices=tuple(notices))
+
+
+def _fir_of(session: HammerSession, inventory: Inventory | None, notices: list[str]) -> FirKind | None:
+    """The filter that a 100 sps channel of SEIS passed through; None for any other channel."""
+    recording, channel_id = session.recording, session.recording.channel_ids[0]
+    if round(recording.segments[0].sampling_rate_hz) != _SEIS_RATE_HZ:
+        return None
+    epoch = inventory.find(channel_id, session.middle_ns) if inventory else None
+    stated = fir_kind(epoch.fir_taps) if epoch else None
+    sensor, matches = sensor_of(channel_id), match_session(session)
+    if sensor is None:
+        return stated if stated == "spike" else None
+    listed: FirKind | None = None
+    if matches:
+        listed = "nominal" if not matches[0].spike_fir else "spike" if sensor == "SP" else "flattop"
+    seen: FirKind = "nominal" if sensor == "VBB" or looks_filtered(recording) else "spike"
+    if stated is None:
+        source = "the catalogue of sessions" if listed else "the record's spectrum"
+        notices.append(f"With no response to say so, the {listed or seen} FIR was inferred from {source}.")
+    elif listed == seen == "spike" and stated != "spike":
+        notices.append(
+            f"The response names the {stated} FIR, but the catalogue and the record's spectrum both show the "
+            "spike FIR, whose delay was used. If the response is out of date, amplitudes are half their size."
+        )
+        return "spike"
+    return stated or listed or seen
+
+
+def _calibrated(
+    session: HammerSession,
+    inventory: Inventory | None,
+    kind: FirKind | None,
+    undo_sinc3: bool,
+    notices: list[str],
+) -> tuple[Recording, Instrument | None]:
+    recording, time_ns = session.recording, session.middle_ns
+    facts = [describe_channel(recording.channel_ids[0]), f"{kind} FIR" if kind else ""]
+    frequency_hz = response = None
+    if inventory is not None:
+        recording, remarks = apply_gain(recording, inventory, time_ns)
+        notices += remarks
+        if recording is not session.recording:
+            epochs = [inventory.epoch_at(channel_id, time_ns) for channel_id in recording.channel_ids]
+            frequency_hz, response, remarks = mean_response(epochs)
+            notices += remarks
+            facts.append(f"{epochs[0].sensitivity:.4g} counts per {epochs[0].units}")
+    recording, waiting, remarks = orient(recording, inventory, time_ns)
+    notices += remarks
+    if recording.channel_ids != session.recording.channel_ids:
+        facts.append(f"rotated from {''.join(name[-1] for name in session.recording.channel_ids)}")
+    if kind or undo_sinc3:
+        facts.append(f"sinc³ roll-off {'corrected after reconstruction' if undo_sinc3 else 'left in'}")
+    description = "; ".join(filter(None, facts))
+    if not (description or waiting):
+        return recording, None
+    return recording, Instrument(description, frequency_hz, response, undo_sinc3, waiting)
+
+
+def _aligned(companion: Recording, kind: FirKind | None) -> Recording:
+    """Stamped as if it had the sensor's delay, so that the session's one delay serves both."""
+    extra_ns = round((TOTAL_DELAY_S[kind or "nominal"] - TOTAL_DELAY_S["nominal"]) * NS_PER_S)
+    return Recording(
+        tuple(replace(segment, start_ns=segment.start_ns + extra_ns) for segment in companion.segments)
+    )
+
+
+def _catalogue_notices(session: HammerSession) -> list[str]:
+    matches, notices = match_session(session), []
+    if not matches:
+        return []
+    counts = {match.strokes for match in matches} | {sum(match.strokes for match in matches)}
+    if session.triggers is not None and len(session.triggers) not in counts:
+        notices.append(
+            f"{matches[0].label} had {matches[0].strokes} strokes, but {len(session.triggers)} are listed."
+        )
+    if matches[0].sol in POORLY_TIMED_SOLS:
+        notices.append(
+            f"The published stroke times of sol {matches[0].sol} scatter widely: refine the triggers."
+        )
+    return notices

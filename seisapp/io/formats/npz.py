@@ -1,0 +1,135 @@
+"""NumPy archives: the result of `seisapp reconstruct`, or any `data` with its `time` or rate."""
+
+import io
+import math
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisapp.io import limits
+from seisapp.io.formats.traces import (
+    FileTrace,
+    NoWaveformError,
+    WaveformFile,
+    checked_rate,
+    rate_from_interval,
+)
+from seisapp.io.options import ImportOptions
+from seisapp.io.sources import Source, is_npz
+from seisapp.io.timestamps import parse_time_ns
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.errors import InputError
+
+Arrays = dict[str, NDArray[Any]]
+
+_RATE_NAMES = ("sampling_rate", "sampling_rate_hz", "rate", "fs")
+_INTERVAL_NAMES = ("dt", "delta", "interval_s")
+_PER_TRACE = ("source_x_m", "receiver_x_m", "depth_m")
+_MAX_TRACES = 1_000_000
+
+matches = is_npz
+
+
+def load_arrays(source: Source) -> Arrays:
+    """Every member that is not pickled, under its name in lower case."""
+    arrays = {}
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            for member in archive.infolist():
+                with archive.open(member) as stream:
+                    old = np.lib.format.read_magic(stream) == (1, 0)
+                    header = (
+                        np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+                    )
+                    shape, _, dtype = header(stream)
+                    if dtype.hasobject:
+                        continue
+                    # numpy sets aside whatever the header asks for before it reads a byte.
+                    if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
+                        raise ValueError("shorter than its header says")
+                    stream.seek(0)
+                    arrays[member.filename[:-4].lower()] = np.lib.format.read_array(
+                        stream, allow_pickle=False
+                    )
+    except (
+        ValueError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        RuntimeError,
+        SyntaxError,
+    ) as error:
+        raise InputError(f"{source.name} is a truncated or damaged NPZ file.") from error
+    return arrays
+
+
+def read(source: Source, options: ImportOptions) -> WaveformFile:
+    arrays = load_arrays(source)
+    data = next((arrays[name] for name in ("data", "samples", "traces") if name in arrays), None)
+    if data is None or data.dtype.kind not in "fiu" or not 1 <= data.ndim <= 3 or not data.size:
+        raise NoWaveformError(
+            f"{source.name} holds no waveform: it needs numbers named data, shaped (component, trace, time), "
+            f"(trace, time) or (time). It has {', '.join(list(arrays)[:8]) or 'no plain arrays'}."
+        )
+    limits.check_count(source.name, data.size, limits.MAX_INPUT_SAMPLES, "samples")
+    limits.check_count(source.name, data.size // data.shape[-1], _MAX_TRACES, "traces")
+    try:
+        return WaveformFile(source.name, "NPZ", tuple(_traces(source.name, data, arrays)))
+    except (ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"{source.name}: the arrays beside its data do not fit it ({error}).") from error
+
+
+def _traces(name: str, data: NDArray[Any], arrays: Arrays) -> list[FileTrace]:
+    components = [str(letter) for letter in np.ravel(arrays.get("components", np.array([])))]
+    if data.ndim == 2 and len(components) == len(data):
+        data = data[:, None]
+    data = data.reshape((1,) * (3 - data.ndim) + data.shape)
+    components = components or list("ZNE"[: len(data)])
+    rate_hz, first_sample_s = _time_axis(name, arrays, data.shape[-1])
+    start = next((str(arrays[key].item()) for key in ("start", "starttime") if key in arrays), None)
+    starts_ns: list[int | None] = [parse_time_ns(start) if start else None] * data.shape[1]
+    if "trigger_ns" in arrays and first_sample_s is not None:
+        starts_ns = [int(ns) + round(first_sample_s * NS_PER_S) for ns in arrays["trigger_ns"]]
+    columns = {key: arrays[key].astype(float).reshape(data.shape[1]) for key in _PER_TRACE if key in arrays}
+    continuous = data.shape[1] == 1 and first_sample_s is None
+    return [
+        FileTrace(
+            f"...{component}" if continuous else f"{index + 1}.{component}",
+            samples,
+            rate_hz,
+            start_ns=start_ns,
+            first_sample_s=first_sample_s,
+            component=component,
+            units=str(arrays["units"].item())[:20] if "units" in arrays else "counts",
+            **{key: values[index].item() for key, values in columns.items()},
+        )
+        for component, rows in zip(components, data, strict=True)
+        for index, (samples, start_ns) in enumerate(zip(rows, starts_ns, strict=True))
+    ]
+
+
+def _time_axis(name: str, arrays: Arrays, count: int) -> tuple[float, float | None]:
+    stored = next((arrays[key] for key in ("time", "time_s", "t") if key in arrays), None)
+    if stored is not None:
+        time_s = stored.astype(float)
+        if time_s.shape != (count,) or count < 2 or not np.all(np.abs(time_s) < 1e7):
+            raise InputError(f"{name}: time must give the seconds after the shot of all {count:,} samples.")
+        interval_s = float(time_s[-1] - time_s[0]) / (count - 1)
+        if np.abs(time_s - time_s[0] - interval_s * np.arange(count)).max() > 0.05 * abs(interval_s):
+            raise InputError(f"{name}: its times are not evenly spaced.")
+        rounding_s = (
+            2 * float(np.spacing(np.abs(stored).max())) / (count - 1) if stored.dtype.kind == "f" else 0
+        )
+        return rate_from_interval(name, interval_s, uncertainty_s=rounding_s), float(str(stored[0]))
+    for key in _RATE_NAMES:
+        if key in arrays:
+            return checked_rate(name, float(arrays[key].item())), None
+    for key in _INTERVAL_NAMES:
+        if key in arrays:
+            interval_s = float(arrays[key].item())
+            return rate_from_interval(name, interval_s, uncertainty_s=interval_s * 1.2e-7), None
+    return math.nan, None

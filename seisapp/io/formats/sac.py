@@ -1,0 +1,97 @@
+"""Binary SAC, versions 6 and 7, in either byte order."""
+
+import math
+import re
+from datetime import date, timedelta
+
+import numpy as np
+
+from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, rate_from_interval
+from seisapp.io.options import ImportOptions
+from seisapp.io.sources import Source
+from seisapp.io.timestamps import midnight_ns
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.errors import InputError
+
+_HEADER_BYTES = 632
+_UNDEFINED = -12345
+# Positions among the header's 70 floats, its 40 integers, its bytes, and version 7's closing doubles.
+_DELTA, _BEGIN, _ORIGIN, _DISTANCE_KM = 0, 5, 7, 50
+_VERSION, _COUNT, _FILE_TYPE, _EVEN = 6, 9, 15, 35
+_NAMES = (608, 440, 464, 600)
+_DOUBLES = {_DELTA: 0, _BEGIN: 1, _ORIGIN: 3}
+_FARTHEST_SHOT_KM, _SLOWEST_SHOT_RATE_HZ = 10.0, 50.0
+_FOOTER_BYTES = 22 * 8
+
+
+def matches(data: bytes) -> bool:
+    return _byte_order(data) is not None
+
+
+def read(source: Source, options: ImportOptions) -> WaveformFile:
+    data, order = source.data, _byte_order(source.data)
+    singles, integers = np.frombuffer(data, f"{order}f4", 70), np.frombuffer(data, f"{order}i4", 40, 280)
+    count = int(integers[_COUNT])
+    if integers[_FILE_TYPE] not in (1, _UNDEFINED) or integers[_EVEN] == 0 or count <= 0:
+        raise NoWaveformError(f"{source.name} is SAC but holds no evenly sampled waveform.")
+    end = _HEADER_BYTES + 4 * count
+    if len(data) < end:
+        raise InputError(f"{source.name} is truncated: it promises {count:,} samples and ends early.")
+    # The shortest decimal that gives each float32 is what was meant: 9.46, not 9.4600000381.
+    floats = {index: float(str(singles[index])) for index in (_DELTA, _BEGIN, _ORIGIN, _DISTANCE_KM)}
+    uncertainty_s = 1.5 * float(np.spacing(singles[_DELTA])) if 0 < floats[_DELTA] < 1e30 else 0.0
+    if integers[_VERSION] == 7 and len(data) >= end + _FOOTER_BYTES:
+        doubles = np.frombuffer(data, f"{order}f8", 22, end)
+        floats |= {index: float(doubles[position]) for index, position in _DOUBLES.items()}
+    rate_hz = rate_from_interval(source.name, floats[_DELTA], uncertainty_s=uncertainty_s)
+    begin_s, origin_s, distance_km = (_defined(floats[index]) for index in (_BEGIN, _ORIGIN, _DISTANCE_KM))
+    reference_ns = _reference_ns(*map(int, integers[:6]))
+    # An origin time counts as a shot only if the trace holds it and the source is near.
+    first_sample_s = None if origin_s is None else round((begin_s or 0.0) - origin_s, 9)
+    near = (distance_km or 0) < _FARTHEST_SHOT_KM and rate_hz >= _SLOWEST_SHOT_RATE_HZ
+    if first_sample_s is not None and not (near and -1 < first_sample_s * rate_hz / count < 0.1):
+        first_sample_s = None
+    names = [_name(data[offset : offset + 8]) for offset in _NAMES]
+    positioned = first_sample_s is not None and distance_km is not None
+    trace = FileTrace(
+        ".".join(names),
+        np.frombuffer(data, f"{order}f4", count, _HEADER_BYTES),
+        rate_hz,
+        start_ns=None if reference_ns is None else reference_ns + round((begin_s or 0.0) * NS_PER_S),
+        first_sample_s=first_sample_s,
+        component=names[-1][-1:].upper() or "Z",
+        source_x_m=0.0 if positioned else None,
+        receiver_x_m=1000 * distance_km if positioned and distance_km is not None else None,
+    )
+    return WaveformFile(source.name, "SAC", (trace,))
+
+
+def _byte_order(data: bytes) -> str | None:
+    if len(data) >= _HEADER_BYTES:
+        for order in "<>":
+            integers = np.frombuffer(data, f"{order}i4", 40, 280)
+            if (
+                integers[_VERSION] in (6, 7)
+                and integers[_EVEN] in (0, 1, _UNDEFINED)
+                and integers[_FILE_TYPE]
+            ):
+                return order
+    return None
+
+
+def _defined(value: float) -> float | None:
+    return value if value != _UNDEFINED and math.isfinite(value) and abs(value) < 1e9 else None
+
+
+def _reference_ns(year: int, day: int, hour: int, minute: int, second: int, millisecond: int) -> int | None:
+    year += 1900 if 0 < year < 100 else 0
+    clock = (hour, minute, second, millisecond)
+    if not (1900 <= year <= 2200 and 1 <= day <= 366 and all(0 <= part < 1000 for part in clock)):
+        return None
+    seconds = hour * 3600 + minute * 60 + second
+    return midnight_ns(date(year, 1, 1) + timedelta(day - 1)) + seconds * NS_PER_S + millisecond * 1_000_000
+
+
+def _name(field: bytes) -> str:
+    text = re.sub(r"[^!-~]|\.", "", field.partition(b"\0")[0].decode("latin-1"))
+    return "" if text == str(_UNDEFINED) else text

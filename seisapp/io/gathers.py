@@ -1,0 +1,243 @@
+"""From files to a gather: shot records, and strokes that were reconstructed elsewhere."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seisapp.analysis.resampling import resample
+from seisapp.io import limits
+from seisapp.io.formats.traces import FileTrace, WaveformFile, as_floats
+from seisapp.io.options import ImportOptions
+from seisapp.io.sources import File, Files, each_file, name_of
+from seisapp.io.tables import Column, read_table
+from seisapp.io.triggers import DEPTH, TILT
+from seisapp.io.waveforms import in_common_units, read_waveform_files, recording_of, require_rates
+from seisapp.model.arrays import NS_PER_S, FloatArray
+from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
+from seisapp.model.recording import component_of, component_rank
+from seisapp.model.session import HammerSession
+
+GEOMETRY_COLUMNS = (
+    Column("trace", ("channel", "receiver", "geophone", "stroke", "station"), required=False),
+    Column("receiver_x", ("x", "position", "receiver position"), unit="m", required=False),
+    Column("source_x", ("shot x", "source position", "source"), unit="m", required=False, positional=False),
+    replace(DEPTH, aliases=("mole depth", "tip depth"), positional=False),
+    replace(TILT, positional=False),
+)
+
+
+def read_gather(
+    files: Files, *, first_sample_s: float | None = None, options: ImportOptions | None = None
+) -> Gather:
+    """The traces of one or more files on one time axis.
+
+    `first_sample_s` is the first sample's time after the shot, and overrides the headers. Whatever had to be
+    assumed is in the gather's `notices`.
+    """
+    options = options or ImportOptions()
+    if first_sample_s is not None:
+        options = options.changed(first_sample_s=first_sample_s)
+    return gather_of(read_waveform_files(each_file(files), options))
+
+
+def gather_of(files: Sequence[WaveformFile]) -> Gather:
+    require_rates(files)
+    name = name_of([file.name for file in files])
+    if len(files) == 1 and files[0].gather is not None:
+        stored = files[0].gather
+        shift_s = (files[0].traces[0].first_sample_s or 0.0) - float(stored.time_s[0])
+        return replace(stored, time_s=stored.time_s + shift_s) if abs(shift_s) > 1e-9 else stored
+    traces, notices = _whole_traces(files)
+    if not all(file.has_shot for file in files):
+        notices.append(
+            f"{name} gives no shot time, so the first sample was taken as time zero. "
+            "Set the first sample if the shot was at another time."
+        )
+    rows = _by_component(name, traces)
+    if all(file.format.startswith(("miniSEED", "SAC")) for file in files):
+        rows = _aligned_in_utc(rows)
+        traces = [trace for row in rows.values() for trace in row]
+    time_s, rate_hz = _common_axis(name, traces, notices)
+    data = np.stack([[_on_axis(trace, time_s, rate_hz) for trace in row] for row in rows.values()])
+    usable = np.isfinite(data).all(axis=(0, 2))
+    leading = next(iter(rows.values()))
+    shots_ns = [
+        t.start_ns - round((t.first_sample_s or 0) * NS_PER_S) for t in leading if t.start_ns is not None
+    ]
+    depth_m = _per_trace(leading, "depth_m")
+    gather = Gather(
+        data,
+        time_s,
+        tuple(rows),
+        traces[0].units,
+        depth_m=depth_m if depth_m is not None and depth_m.any() else None,
+        source_x_m=_per_trace(leading, "source_x_m"),
+        receiver_x_m=_per_trace(leading, "receiver_x_m"),
+        trigger_ns=np.array(shots_ns) if len(shots_ns) == len(leading) else None,
+        history=(f"Read from {name} ({files[0].format})",),
+        notices=tuple(notices),
+    )
+    return _without_holes(name, gather, usable)
+
+
+def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: str) -> Gather:
+    """One trace per stroke from a record that is not aliased, such as one that was already reconstructed."""
+    recording, triggers = session.recording, session.triggers
+    if triggers is None:
+        raise InputError(f"{name} is a continuous record. Add its trigger file to cut it into a gather.")
+    rate_hz = max(segment.sampling_rate_hz for segment in recording.segments)
+    count = math.ceil((window_s[1] - window_s[0]) * rate_hz - 1e-6)
+    shape = (len(recording.channel_ids), len(triggers), count)
+    limits.check_count(f"The gather of {name}", math.prod(shape), limits.MAX_OUTPUT_SAMPLES, "samples")
+    if count < 2:
+        raise InputError(f"At {rate_hz:g} sps the window holds fewer than two samples of {name}.")
+    data = np.full(shape, np.nan)
+    for rows, channel_id in zip(data, recording.channel_ids, strict=True):
+        for segment in recording.segments_of(channel_id):
+            firsts_s = (triggers.times_ns - segment.start_ns) / NS_PER_S + session.delay_s + window_s[0]
+            duration_s = len(segment.samples) / segment.sampling_rate_hz
+            for stroke in np.flatnonzero((firsts_s > -count / rate_hz) & (firsts_s < duration_s)):
+                values = resample(
+                    segment.samples,
+                    segment.sampling_rate_hz,
+                    first_s=firsts_s[stroke],
+                    new_rate_hz=rate_hz,
+                    count=count,
+                )
+                rows[stroke] = np.where(np.isnan(values), rows[stroke], values)
+    gather = Gather(
+        data,
+        window_s[0] + np.arange(count) / rate_hz,
+        tuple(map(component_of, recording.channel_ids)),
+        recording.segments[0].units,
+        depth_m=triggers.depth_m,
+        tilt_deg=triggers.tilt_deg,
+        trigger_ns=triggers.times_ns,
+        history=(f"Cut from {name} at its trigger times",),
+        notices=session.notices,
+    )
+    return _without_holes(name, gather, np.isfinite(data).all(axis=(0, 2)))
+
+
+def with_geometry(gather: Gather, file: File, *, options: ImportOptions | None = None) -> Gather:
+    """Positions, depths and tilts from a table, by its trace numbers (from 1) or else row by row."""
+    options = options or ImportOptions()
+    table = read_table(file, GEOMETRY_COLUMNS, options=options, units={"depth": options.depth_unit})
+    given = [column for column in GEOMETRY_COLUMNS[1:] if table.has(column.name)]
+    if not given:
+        raise InputError(f"{table.name} has no column named receiver_x, source_x, depth or tilt.")
+    numbers = table.integers("trace") if table.has("trace") else np.arange(1, len(table) + 1)
+    rows = {int(number): row for row, number in enumerate(numbers)}
+    if missing := [number for number in range(1, gather.trace_count + 1) if number not in rows]:
+        raise InputError(f"{table.name} has no row for trace {missing[0]} of {gather.trace_count}.")
+    changes: dict[str, Any] = {}
+    for column in given:
+        values = table.numbers(column.name)
+        if (clashes := np.flatnonzero(values != values[[rows[int(number)] for number in numbers]])).size:
+            raise InputError(f"{table.place(clashes[0])}: this trace is listed again with other values.")
+        changes[f"{column.name}_{column.unit}"] = values[[rows[n + 1] for n in range(gather.trace_count)]]
+    history = (*gather.history, f"Took {', '.join(changes)} from {table.name}")
+    return replace(gather, history=history, notices=(*gather.notices, *table.notices), **changes)
+
+
+def _whole_traces(files: Sequence[WaveformFile]) -> tuple[list[FileTrace], list[str]]:
+    """miniSEED comes as records, which are joined into traces first."""
+    in_records = [file for file in files if file.format.startswith("miniSEED")]
+    others = [file for file in files if file not in in_records]
+    traces = [trace for file in others for trace in file.traces]
+    notices = [notice for file in others for notice in file.notices]
+    if in_records:
+        recording = recording_of(in_records, tolerance_samples=0.5)
+        like = in_records[0].traces[0]
+        notices += recording.notices
+        traces += [
+            replace(
+                like,
+                id=segment.channel_id,
+                samples=segment.samples,
+                sampling_rate_hz=segment.sampling_rate_hz,
+                start_ns=segment.start_ns,
+                component=component_of(segment.channel_id),
+            )
+            for segment in sorted(recording.segments, key=lambda s: (s.channel_id.zfill(24)[:-1], s.start_ns))
+        ]
+    return in_common_units(traces), notices
+
+
+def _by_component(name: str, traces: list[FileTrace]) -> dict[str, list[FileTrace]]:
+    rows = defaultdict(list)
+    for trace in traces:
+        rows[trace.component].append(trace)
+    if len({len(row) for row in rows.values()}) == 1 and len(rows) <= 3:
+        return {component: rows[component] for component in sorted(rows, key=component_rank)}
+    if all(component.isdigit() for component in rows):
+        return {"Z": traces}  # channels that are numbered, not named by direction
+    counts = ", ".join(f"{len(row)} of {component}" for component, row in list(rows.items())[:6])
+    raise InputError(f"{name} is not a gather: its components have unequal numbers of traces ({counts}).")
+
+
+def _aligned_in_utc(rows: dict[str, list[FileTrace]]) -> dict[str, list[FileTrace]]:
+    """Traces that were recorded together share one time zero, even if they start at different times."""
+    traces = [trace for row in rows.values() for trace in row]
+    if any(trace.start_ns is None for trace in traces):
+        return rows
+    starts_ns = np.array([[trace.start_ns for trace in row] for row in rows.values()])
+    leads_s = np.array([[trace.first_sample_s or 0.0 for trace in row] for row in rows.values()])
+    zeros_ns = starts_ns - np.rint(leads_s * NS_PER_S).astype(np.int64)
+    shortest_s = min(len(trace.samples) / trace.sampling_rate_hz for trace in traces)
+    together = np.ptp(starts_ns) < shortest_s * NS_PER_S
+    leads_s += (zeros_ns - zeros_ns.min(axis=None if together else 0)) / NS_PER_S
+    return {
+        component: [
+            replace(trace, first_sample_s=float(lead_s)) for trace, lead_s in zip(row, own, strict=True)
+        ]
+        for (component, row), own in zip(rows.items(), leads_s, strict=True)
+    }
+
+
+def _common_axis(name: str, traces: list[FileTrace], notices: list[str]) -> tuple[FloatArray, float]:
+    """The time that all traces cover, at the highest of their rates."""
+    rates_hz = Counter(trace.sampling_rate_hz for trace in traces)
+    rate_hz = max(rates_hz, key=lambda rate: (float(f"{rate:.3g}"), rates_hz[rate]))
+    starts_s = np.array([trace.first_sample_s or 0.0 for trace in traces])
+    ends_s = starts_s + [(len(trace.samples) - 1) / trace.sampling_rate_hz for trace in traces]
+    start_s, end_s = starts_s.max(), ends_s.min()
+    count = math.floor((end_s - start_s) * rate_hz + 0.01) + 1
+    if count < 2:
+        raise InputError(f"The traces of {name} share fewer than two samples, so they form no gather.")
+    limits.check_count(name, count * len(traces), limits.MAX_OUTPUT_SAMPLES, "samples")
+    if min(rates_hz) < 0.999 * rate_hz:
+        notices.append(f"{name} mixes sampling rates. All traces were interpolated to {rate_hz:g} sps.")
+    if max(np.ptp(starts_s), np.ptp(ends_s)) > 1 / min(rates_hz):
+        notices.append(f"The traces of {name} differ in extent. All were cut to {start_s:g} to {end_s:g} s.")
+    return start_s + np.arange(count) / rate_hz, rate_hz
+
+
+def _on_axis(trace: FileTrace, time_s: FloatArray, rate_hz: float) -> FloatArray:
+    first_s = float(time_s[0]) - (trace.first_sample_s or 0.0)
+    samples = as_floats(trace.samples)
+    return resample(samples, trace.sampling_rate_hz, first_s=first_s, new_rate_hz=rate_hz, count=len(time_s))
+
+
+def _per_trace(traces: list[FileTrace], field: str) -> FloatArray | None:
+    values = np.array([getattr(trace, field) for trace in traces], dtype=float)
+    return values if np.isfinite(values).all() else None
+
+
+def _without_holes(name: str, gather: Gather, whole: Any) -> Gather:
+    """A trace with missing samples keeps its row, blank and marked as unused."""
+    if whole.all():
+        return gather
+    if not whole.any():
+        raise InputError(f"No trace of {name} is whole: each has a gap or values that are not numbers.")
+    numbers = ", ".join(str(index + 1) for index in np.flatnonzero(~whole)[:8])
+    notice = (
+        f"{np.sum(~whole)} trace(s) of {name} lack samples and are blank and marked as unused: {numbers}."
+    )
+    data = np.where(whole[:, None], gather.data, 0.0)
+    return replace(gather, data=data, used=whole, notices=(*gather.notices, notice))

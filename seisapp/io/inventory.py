@@ -1,0 +1,105 @@
+"""Station metadata: StationXML, dataless SEED and RESP, read by ObsPy into plain epochs."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from seisapp.io.sources import Files, Source, each_file, name_of, open_sources
+from seisapp.model.arrays import ComplexArray, FloatArray
+from seisapp.model.errors import InputError
+from seisapp.model.instrument import ChannelEpoch, Inventory
+
+_SIGNATURES = {
+    "STATIONXML": re.compile(rb"<(\w+:)?FDSNStationXML"),
+    "RESP": re.compile(rb"^B050F03", re.MULTILINE),
+    "SEED": re.compile(rb"\A\d{6}V 0(10|11)"),
+}
+_UNITS = {"M/S": "m/s", "M/S**2": "m/s²", "M/S/S": "m/s²", "M": "m", "NM/S": "nm/s", "PA": "Pa"}
+_LATEST_NS = 9 * 10**18
+
+
+def inventory_format(data: bytes) -> str | None:
+    """ObsPy's name for the format, or None if these are not station metadata."""
+    return next((name for name, signature in _SIGNATURES.items() if signature.search(data[:20_000])), None)
+
+
+def read_inventory(files: Files) -> Inventory:
+    """The epochs of all the files. What else a folder or a zip holds is passed over."""
+    listed, epochs = each_file(files), []
+    for source in open_sources(listed):
+        if format_name := inventory_format(source.data):
+            epochs += _read(source, format_name)
+        elif source.named:
+            raise InputError(f"{source.name} is not station metadata (StationXML, dataless SEED or RESP).")
+    if not epochs:
+        raise InputError(f"{name_of(listed)} describes no channel. Ask for metadata at the response level.")
+    return Inventory(tuple(epochs), name_of(listed))
+
+
+def _read(source: Source, format_name: str) -> list[ChannelEpoch]:
+    import obspy
+
+    if format_name == "STATIONXML" and b"<!ENTITY" in source.data:
+        raise InputError(f"{source.name} declares XML entities, which StationXML does not use.")
+    data = source.data
+    if format_name == "RESP":
+        data = data.decode("utf-8-sig", "ignore").encode("ascii", "ignore").replace(b"\r\n", b"\n")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return list(_epochs(obspy.read_inventory(io.BytesIO(data), format=format_name)))
+    except Exception as error:  # ObsPy's parsers raise whatever the broken part leads to
+        raise InputError(f"{source.name} is truncated or damaged station metadata.") from error
+
+
+def _epochs(inventory: Any) -> Iterator[ChannelEpoch]:
+    for network in inventory:
+        for station in network:
+            for channel in station:
+                location = channel.location_code.strip("?- ")
+                yield _epoch(f"{network.code}.{station.code}.{location}.{channel.code}", channel)
+
+
+def _epoch(channel_id: str, channel: Any) -> ChannelEpoch:
+    stages = channel.response.response_stages if channel.response else []
+    overall = channel.response.instrument_sensitivity if channel.response else None
+    units = str((overall and overall.input_units) or "")
+    # The overall figure already includes every stage's gain. Multiplying by the FIR's would halve it twice.
+    sensitivity = float(overall.value) if overall and overall.value else None
+    return ChannelEpoch(
+        channel_id,
+        start_ns=max(channel.start_date.ns, -_LATEST_NS) if channel.start_date else -_LATEST_NS,
+        end_ns=channel.end_date.ns if channel.end_date and channel.end_date.ns < _LATEST_NS else None,
+        sampling_rate_hz=float(channel.sample_rate) if channel.sample_rate else None,
+        sensitivity=sensitivity,
+        sensitivity_frequency_hz=float((overall and overall.frequency) or 1.0),
+        units=_UNITS.get(units.upper(), units),
+        azimuth_deg=None if channel.azimuth is None else float(channel.azimuth),
+        dip_deg=None if channel.dip is None else float(channel.dip),
+        poles=_roots(stages, "poles"),
+        zeros=_roots(stages, "zeros"),
+        fir_taps=_last_fir(stages),
+    )
+
+
+def _roots(stages: list[Any], which: str) -> ComplexArray:
+    scales = {"LAPLACE (RADIANS/SECOND)": 1.0, "LAPLACE (HERTZ)": 2 * np.pi}
+    analogue = [stage for stage in stages if getattr(stage, "pz_transfer_function_type", "") in scales]
+    roots = [
+        complex(root) * scales[s.pz_transfer_function_type] for s in analogue for root in getattr(s, which)
+    ]
+    return np.array(roots, dtype=complex)
+
+
+def _last_fir(stages: list[Any]) -> FloatArray | None:
+    for stage in reversed(stages):
+        taps = np.array(
+            getattr(stage, "numerator", None) or getattr(stage, "coefficients", None) or [], float
+        )
+        if len(taps) > 1:
+            mirrored = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}.get(getattr(stage, "symmetry", ""), [])
+            return np.concatenate([taps, mirrored])
+    return None

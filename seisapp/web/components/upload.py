@@ -1,0 +1,161 @@
+"""The one way in which pages receive files: by upload, or from the data folder named at start."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
+from dash.development.base_component import Component
+from flask import Blueprint, request
+
+from seisapp.io import limits
+from seisapp.model.errors import InputError
+from seisapp.web import services
+from seisapp.web.components.address import link_to
+from seisapp.workspace.inbox import Inbox
+
+Listed = list[dict[str, Any]]
+
+_ROUTE = "/files/upload"
+_FILES_SHOWN = 12
+
+UPLOAD_ROUTES = Blueprint("upload", __name__)
+
+
+def inbox() -> Inbox:
+    return Inbox(services.workspace().folder, services.settings().data_folder)
+
+
+@UPLOAD_ROUTES.put(_ROUTE)
+def _receive() -> dict[str, Any]:
+    """The body is the file itself, streamed to disk. Another site's page cannot send a PUT here."""
+    if request.content_length is None and request.headers.get("Transfer-Encoding"):
+        raise InputError("An upload must state its length.")
+    return asdict(inbox().receive(request.args.get("name", ""), request.stream, request.content_length or 0))
+
+
+class FileInput:
+    """A drop zone with its list of files. Make one at module level.
+
+    The store `files` changes whenever files are added or removed; `paths` turns its data into paths.
+    """
+
+    def __init__(self, id: str, *, label: str = "Files", help: str = "", multiple: bool = True) -> None:
+        self.id = id
+        self.files = f"{id}-data"
+        self._label, self._help, self._multiple = label, help, multiple
+        self._arrived, self._list, self._folder = f"{id}-arrived", f"{id}-list", f"{id}-folder"
+        clientside_callback(
+            f"(arrived, files) => window.seisapp.addFiles(arrived, files, {str(multiple).lower()})",
+            Output(self.files, "data"),
+            Input(self._arrived, "data"),
+            State(self.files, "data"),
+            prevent_initial_call=True,
+        )
+        callback(Output(self._list, "children"), Input(self.files, "data"))(self._show)
+        callback(
+            Output(self.files, "data", allow_duplicate=True),
+            Input({"remove": id, "key": ALL}, "n_clicks"),
+            State(self.files, "data"),
+            prevent_initial_call=True,
+        )(_remove)
+        callback(
+            Output(self._arrived, "data"),
+            Output(self._folder, "value"),
+            Input(self._folder, "value"),
+            prevent_initial_call=True,
+        )(_from_folder)
+
+    def layout(self, files: Listed | None = None) -> Component:
+        zone = html.Div(
+            className="upload-zone",
+            **{
+                "data-url": link_to(_ROUTE),
+                "data-store": self._arrived,
+                "data-limit": limits.MAX_UPLOAD_BYTES,
+                "data-multiple": str(self._multiple).lower(),
+                "data-label": self._label,
+            },
+        )
+        offered = self._folder_options()
+        folder = dmc.Select(
+            id=self._folder,
+            data=offered,
+            placeholder="…or choose from the data folder",
+            searchable=True,
+            limit=200,
+            display="block" if offered else "none",
+            comboboxProps={"width": 420, "position": "bottom-start"},
+            **{"aria-label": f"{self._label} from the data folder"},
+        )
+        stores = [dcc.Store(id=self.files, data=files or []), dcc.Store(id=self._arrived)]
+        parts = html.Div([zone, folder, html.Div(id=self._list), *stores], id=self.id, className="upload")
+        return dmc.InputWrapper(parts, label=self._label, description=self._help or None, size="xs")
+
+    def paths(self, files: Listed | None) -> list[Path]:
+        """Where the listed files are on the server. Each path's name is the user's file name."""
+        return inbox().paths([str(file["key"]) for file in files or []])
+
+    def add(self, files: Listed) -> None:
+        """Add files of the inbox to the list, from inside any callback."""
+        set_props(self._arrived, {"data": files})
+
+    def clear(self) -> None:
+        """Empty the list, from inside any callback."""
+        set_props(self.files, {"data": []})
+
+    def _folder_options(self) -> list[dict[str, str]]:
+        files = inbox().folder_files()
+        folders = sorted({file.name.rpartition("/")[0] for file in files}) if self._multiple else []
+        return [
+            {"value": f"all:{name}", "label": f"All files in {name or 'the data folder'}"} for name in folders
+        ] + [
+            {"value": file.key, "label": f"{file.name} ({limits.describe_bytes(file.size_bytes)})"}
+            for file in files
+        ]
+
+    def _show(self, files: Listed | None) -> list[Component]:
+        files = files or []
+        rows = [
+            self._row(str(file["name"]), limits.describe_bytes(file["size_bytes"]), file["key"])
+            for file in files[:_FILES_SHOWN]
+        ]
+        if len(files) > 1:
+            more = f", {len(files) - _FILES_SHOWN} not shown" if len(files) > _FILES_SHOWN else ""
+            total = limits.describe_bytes(sum(file["size_bytes"] for file in files))
+            rows.append(self._row(f"All {len(files)} files{more}", total, "all"))
+        return rows
+
+    def _row(self, name: str, size: str, key: str) -> Component:
+        remove = html.Button("×", id={"remove": self.id, "key": key}, **{"aria-label": f"Remove {name}"})
+        parts = [html.Span(name, title=name), html.Small(size), remove]
+        return html.Div(parts, className="upload-total" if key == "all" else "upload-file")
+
+
+def _remove(clicks: Sequence[int | None], files: Listed) -> Any:
+    if not any(clicks) or ctx.triggered_id is None:
+        return no_update
+    return [file for file in files if ctx.triggered_id["key"] not in (file["key"], "all")]
+
+
+def _from_folder(choice: str | None) -> tuple[Any, None]:
+    if not choice:
+        return no_update, None
+    offered = inbox().folder_files()
+    return [
+        asdict(file) for file in offered if choice in (file.key, f"all:{file.name.rpartition('/')[0]}")
+    ], None

@@ -1,0 +1,115 @@
+"""Files on their way in: uploads, and the data folder named at start.
+
+The browser knows a file only by a key. No key leads outside the uploads folder and the data folder.
+"""
+
+import hashlib
+import os
+import re
+import shutil
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from seisapp.io import limits
+from seisapp.model.errors import InputError, WorkspaceError
+
+_KEPT_FOR_S = 24 * 3600
+_CHUNK_BYTES = 1 << 20
+_UPLOAD_KEY = re.compile(r"upload-[0-9a-f]{32}")
+_LONGEST_NAME_BYTES = 200
+
+
+@dataclass(frozen=True)
+class InboxFile:
+    key: str
+    name: str
+    size_bytes: int
+
+
+class Inbox:
+    def __init__(self, workspace_folder: Path, data_folder: Path | None = None) -> None:
+        self._uploads = workspace_folder / "uploads"
+        self._data_folder = data_folder.resolve() if data_folder else None
+
+    def receive(self, name: str, stream: IO[bytes], size_bytes: int) -> InboxFile:
+        """Store `size_bytes` of the stream under the user's file name."""
+        name = _safe_name(name)
+        limits.check_bytes(name, size_bytes, limits.MAX_UPLOAD_BYTES, "an upload")
+        with self._new_folder() as folder, (folder / name).open("wb") as file:
+            while (left := size_bytes - file.tell()) > 0:
+                chunk = stream.read(min(left, _CHUNK_BYTES))
+                if not chunk:
+                    raise InputError(f"The upload of {name} was cut short. Try again.")
+                file.write(chunk)
+        return InboxFile(folder.name, name, size_bytes)
+
+    def folder_files(self) -> list[InboxFile]:
+        """What the data folder offers, named by their paths within it."""
+        return [InboxFile(key, name, path.stat().st_size) for key, name, path in self._walk()]
+
+    def paths(self, keys: Sequence[str]) -> list[Path]:
+        limits.check_count("The selection", len(keys), limits.MAX_FILES, "files")
+        uploads_only = all(_UPLOAD_KEY.fullmatch(key) for key in keys)
+        offered = {} if uploads_only else {key: path for key, _, path in self._walk()}
+        paths = []
+        for key in keys:
+            path = (
+                next((self._uploads / key).glob("*"), None)
+                if _UPLOAD_KEY.fullmatch(key)
+                else offered.get(key)
+            )
+            if path is None:
+                raise InputError("One of the files is no longer there. Remove it and add it again.")
+            paths.append(path)
+        return paths
+
+    @contextmanager
+    def _new_folder(self) -> Iterator[Path]:
+        folder = self._uploads / f"upload-{uuid.uuid4().hex}"
+        try:
+            folder.mkdir(parents=True)
+            self._remove_old_uploads()
+            yield folder
+        except BaseException as error:
+            shutil.rmtree(folder, ignore_errors=True)
+            if isinstance(error, OSError):
+                raise WorkspaceError(f"The upload cannot be stored: {error.strerror}.") from error
+            raise
+
+    def _remove_old_uploads(self) -> None:
+        for folder in self._uploads.iterdir():
+            try:
+                if time.time() - folder.stat().st_mtime > _KEPT_FOR_S:
+                    shutil.rmtree(folder)
+            except OSError:
+                continue  # another upload is removing it too
+
+    def _walk(self) -> Iterator[tuple[str, str, Path]]:
+        if self._data_folder is None:
+            return
+        count = 0
+        for parent, folders, names in os.walk(self._data_folder):
+            folders[:] = sorted(name for name in folders if not name.startswith("."))
+            for path in (Path(parent, name) for name in sorted(names) if not name.startswith(".")):
+                if path.is_file() and (
+                    not path.is_symlink() or path.resolve().is_relative_to(self._data_folder)
+                ):
+                    relative = os.fsencode(path.relative_to(self._data_folder).as_posix())
+                    yield (
+                        f"folder-{hashlib.sha256(relative).hexdigest()[:32]}",
+                        relative.decode(errors="replace"),
+                        path,
+                    )
+                    count += 1
+                    if count == limits.MAX_FILES:
+                        return
+
+
+def _safe_name(name: str) -> str:
+    last = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(" .")
+    return last.encode(errors="replace")[-_LONGEST_NAME_BYTES:].decode(errors="ignore") or "file"
