@@ -62,11 +62,12 @@ def open_spool(path: Path, index: SpoolIndex, *, name: str) -> Archive:
 
 
 @contextmanager
-def temporary_archive(recordings: Iterable[Recording], *, name: str) -> Iterator[Archive]:
+def temporary_archive(recordings: Iterable[Recording], *, name: str) -> Iterator[tuple[Archive, SpoolIndex]]:
     """The recordings as an archive in the system's temporary folder, which is removed afterwards."""
     with tempfile.TemporaryDirectory(prefix="seisapp-") as folder:
         path = Path(folder) / "samples"
-        yield open_spool(path, write_spool(path, recordings), name=name)
+        index = write_spool(path, recordings)
+        yield open_spool(path, index, name=name), index
 
 
 def _narrowest(samples: FloatArray) -> FloatArray:

@@ -1,0 +1,82 @@
+"""`seisapp acf`."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisapp.cli.options import Inventory, Out, Scheduler, with_parameters
+from seisapp.cli.progress import command_runner, terminal_progress, warn
+from seisapp.io.atomic import atomic_path
+from seisapp.model.recording import Recording
+from seisapp.model.utc import format_utc
+from seisapp.noise.parameters import NoiseParameters, StackParameters
+
+# Below this many samples, worker processes take longer to start than they save.
+_SAMPLES_WORTH_WORKERS = 20_000_000
+
+
+class _Options(StackParameters, NoiseParameters):
+    pass
+
+
+@with_parameters(_Options)
+def command(
+    waveforms: Annotated[
+        list[Path], typer.Argument(metavar="WAVEFORM...", help="Files, archives or folders.")
+    ],
+    out: Out,
+    parameters: _Options,
+    inventory: Inventory = None,
+    catalogue: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Quakes for the event method: QuakeML or CSV.")
+    ] = None,
+    resume: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Keep finished hours in this folder, and take up those already there."
+        ),
+    ] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Autocorrelate ambient noise, after Compaire et al. (2021)."""
+    from seisapp.io.correlations import correlation_arrays, write_correlations
+    from seisapp.io.events import read_events
+    from seisapp.io.inventory import read_inventory
+    from seisapp.io.pieces import PieceFolder
+    from seisapp.io.records import content_hash
+    from seisapp.io.sources import name_of
+    from seisapp.io.spool import temporary_archive
+    from seisapp.io.waveforms import read_in_pieces
+    from seisapp.noise.pipeline import ALGORITHM_VERSION, autocorrelate
+
+    metadata = read_inventory(inventory) if inventory else None
+    events = read_events(catalogue) if catalogue else ()
+    processing = NoiseParameters(**{name: getattr(parameters, name) for name in NoiseParameters.model_fields})
+    with temporary_archive(_shown(read_in_pieces(waveforms)), name=name_of(waveforms)) as (archive, index):
+        store = None
+        if resume:
+            store = PieceFolder(resume / content_hash(ALGORITHM_VERSION, index, metadata, processing)[:16])
+        large = sum(span.count for span in archive.spans) > _SAMPLES_WORTH_WORKERS
+        with command_runner(scheduler, processes=large) as runner:
+            result = autocorrelate(
+                archive, processing, inventory=metadata, events=events, runner=runner, store=store
+            )
+    arrays = correlation_arrays(result, parameters, inputs=[path.name for path in waveforms])
+    with atomic_path(out) as partial, partial.open("wb") as file:
+        write_correlations(file, arrays)
+    warn(arrays["notices"])
+    if catalogue and "event_stack" not in arrays:
+        warn([f"No event of {catalogue.name} with the chosen types and quality lies within the record."])
+    print(f"{out}: {len(result.hours)} hour(s); SNR from {arrays['snr_count']} {arrays['snr_basis']}.")
+    for component in result.components:
+        lags_s = arrays["arrival_lag"][arrays["arrival_component"] == component]
+        print(f"{2 * component} arrivals (s): {', '.join(f'{lag_s:g}' for lag_s in lags_s) or 'none'}")
+
+
+def _shown(recordings: Iterable[Recording]) -> Iterator[Recording]:
+    with terminal_progress() as show:
+        for recording in recordings:
+            show(0.0, f"Reading {format_utc(recording.start_ns, decimals=0)}")
+            yield recording

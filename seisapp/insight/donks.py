@@ -1,0 +1,38 @@
+"""Donks: short high-frequency bursts from thermal cracking (Compaire et al. 2021, section 3.4.2)."""
+
+import numpy as np
+
+from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.errors import InputError
+
+DONK_BAND_HZ = (12.0, 14.0)
+MIN_RATE_HZ = 30.0
+_LONG_TERM_S = 25
+
+
+def donk_energy(samples: FloatArray, sampling_rate_hz: float) -> FloatArray:
+    """The rms of each second in the 12–14 Hz band: what the lander records as ESTASP."""
+    from scipy.signal import butter, sosfilt
+
+    if sampling_rate_hz < MIN_RATE_HZ:
+        raise InputError(f"Donks need {MIN_RATE_HZ:g} sps or more, and this has {sampling_rate_hz:g} sps.")
+    sections = butter(4, DONK_BAND_HZ, "bandpass", fs=sampling_rate_hz, output="sos")
+    squared = sosfilt(sections, samples - samples[0]) ** 2
+    edges = np.round(np.arange(int(len(samples) / sampling_rate_hz) + 1) * sampling_rate_hz).astype(int)
+    return np.sqrt(np.diff(np.concatenate([[0], np.cumsum(squared)])[edges]) / np.diff(edges))
+
+
+def sta_lta(energy: FloatArray) -> FloatArray:
+    """Each second's energy over the mean of the 25 s before it; zero until there are that many."""
+    total = np.concatenate([[0], np.cumsum(energy, dtype=float)])
+    ratio = np.zeros(len(energy))
+    if len(energy) > _LONG_TERM_S:
+        long_term = (total[_LONG_TERM_S:-1] - total[: -_LONG_TERM_S - 1]) / _LONG_TERM_S
+        np.divide(energy[_LONG_TERM_S:], long_term, out=ratio[_LONG_TERM_S:], where=long_term > 0)
+    return ratio
+
+
+def detect_donks(energy: FloatArray, *, threshold: float = 3.0) -> IntArray:
+    """The seconds at which STA/LTA rises through `threshold`, in an energy series of one value a second."""
+    above = sta_lta(energy) > threshold
+    return np.flatnonzero(above[1:] & ~above[:-1]) + 1

@@ -1,0 +1,163 @@
+"""One hour's way from recorded samples to filtered ground motion, with every stage kept."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+
+import numpy as np
+
+from seisapp.insight.donks import MIN_RATE_HZ as MIN_DONK_RATE_HZ
+from seisapp.insight.donks import detect_donks, donk_energy
+from seisapp.insight.glitches import Glitch, remove_glitches
+from seisapp.insight.tick import remove_tick
+from seisapp.model.archive import Archive, Span
+from seisapp.model.arrays import NS_PER_S, FloatArray, IntArray
+from seisapp.model.recording import Recording, Segment
+from seisapp.noise.ground_motion import ground_motion, settling_s, velocity_response
+from seisapp.noise.intervals import Interval, intersection
+from seisapp.noise.plan import Plan, Recipe, Stretch
+from seisapp.noise.sensors import nominal_rate_hz
+
+# Read on both sides of an hour, so that filters settle and a glitch on its edge is whole.
+_MARGIN_S = 90
+# A run of equal samples this long, and no shorter than 20 samples, is a gap that someone has filled.
+_FLAT_S = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """All that is needed to process the time from `start_ns` to `stop_ns`, in any process."""
+
+    start_ns: int
+    stop_ns: int
+    recipe: Recipe
+    stretches: tuple[Stretch, ...]
+    recording: Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """An unbroken run of samples. The first three arrays are (axis, sample) at `stretch.rate_hz`; `broadband`
+    and `filtered` are (component, sample) at the recipe's rate, in multiples of `unit`."""
+
+    start_ns: int
+    stretch: Stretch
+    recorded: FloatArray
+    without_tick: FloatArray
+    without_glitches: FloatArray
+    glitches: list[Glitch]
+    broadband: FloatArray
+    filtered: FloatArray
+    unit: float
+
+
+@dataclass(frozen=True, eq=False)
+class DonkSearch:
+    """The 12–14 Hz energy of each second from `start_ns`, and the seconds at which donks begin."""
+
+    start_ns: int
+    energy: FloatArray
+    seconds: IntArray
+
+    @property
+    def times_ns(self) -> IntArray:
+        return self.start_ns + self.seconds * NS_PER_S
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """`tick_templates` are by channel; `dead` are the times of constant or missing samples."""
+
+    runs: list[Stages]
+    tick_templates: dict[str, FloatArray]
+    donks: list[DonkSearch]
+    dead: list[Interval]
+
+
+def read_work(archive: Archive, plan: Plan, start_ns: int, stop_ns: int) -> Work:
+    recipe = plan.recipe
+    margin_ns = round(max(_MARGIN_S, 2 * settling_s(recipe.parameters.band_hz)) * NS_PER_S)
+    first_ns, last_ns = start_ns - margin_ns, stop_ns + margin_ns
+    stretches = tuple(
+        replace(s, start_ns=max(s.start_ns, first_ns), stop_ns=min(s.stop_ns, last_ns))
+        for s in plan.stretches
+        if s.start_ns < stop_ns and s.stop_ns > start_ns
+    )
+    channel_ids = {c for stretch in stretches for c in stretch.channel_ids} | {recipe.donk_channel or ""}
+    return Work(start_ns, stop_ns, recipe, stretches, archive.read(first_ns, last_ns, channel_ids))
+
+
+def clean(work: Work) -> Cleaned:
+    recipe = work.recipe
+    live: dict[tuple[str, float], list[Segment]] = defaultdict(list)
+    dead: list[Interval] = []
+    for segment in sorted(work.recording.segments, key=lambda segment: segment.start_ns):
+        pieces, flat = _split_at_dead_samples(segment)
+        live[segment.channel_id, nominal_rate_hz(segment.sampling_rate_hz)] += pieces
+        dead += flat if any(segment.channel_id in s.channel_ids for s in work.stretches) else []
+    tickless, templates = dict(live), {}
+    for key in {(c, s.rate_hz) for s in work.stretches for c in s.channel_ids} if recipe.remove_tick else ():
+        if live[key]:
+            segments, template = remove_tick(live[key])
+            tickless[key] = list(segments)
+            templates |= {} if template is None else {key[0]: template}
+    runs = []
+    for stretch in work.stretches:
+        keys = [(channel_id, stretch.rate_hz) for channel_id in stretch.channel_ids]
+        times = ([(s.start_ns, Span.of(s).stop_ns) for s in live[key]] for key in keys)
+        for interval in reduce(intersection, times, [(stretch.start_ns, stretch.stop_ns)]):
+            if interval[1] - interval[0] >= recipe.parameters.window_s * NS_PER_S:
+                before, after = ([_cut(held[key], interval) for key in keys] for held in (live, tickless))
+                runs.append(_process(before, after, stretch, recipe))
+    fast = [
+        segment for key, segments in live.items() if key[0] == recipe.donk_channel for segment in segments
+    ]
+    return Cleaned(runs, templates, list(_search_donks(fast, recipe)), dead)
+
+
+def _split_at_dead_samples(segment: Segment) -> tuple[list[Segment], list[Interval]]:
+    samples, rate_hz = segment.samples, segment.sampling_rate_hz
+    repeats = np.flatnonzero(np.diff(samples[1:] == samples[:-1], prepend=False, append=False)).reshape(-1, 2)
+    alive = np.isfinite(samples)
+    for first, last in repeats[repeats[:, 1] - repeats[:, 0] >= max(20, _FLAT_S * rate_hz)]:
+        alive[first : last + 1] = False
+    if alive.all():
+        return [segment], []
+    live, dead = (
+        [
+            segment.cut(*ends)
+            for ends in np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+        ]
+        for mask in (alive, ~alive)
+    )
+    return live, [(piece.start_ns, Span.of(piece).stop_ns) for piece in dead]
+
+
+def _cut(segments: Sequence[Segment], interval: Interval) -> Segment:
+    segment = next(s for s in reversed(segments) if s.start_ns <= interval[0])
+    first, stop = (round((t - segment.start_ns) * segment.sampling_rate_hz / NS_PER_S) for t in interval)
+    return segment.cut(first, stop)
+
+
+def _process(recorded: list[Segment], tickless: list[Segment], stretch: Stretch, recipe: Recipe) -> Stages:
+    count = min(len(segment.samples) for segment in recorded)
+    before, after = (np.array([s.samples[:count] for s in stage]) for stage in (recorded, tickless))
+    counts, glitches = after, list[Glitch]()
+    if recipe.remove_glitches and stretch.epochs:
+        responses = [partial(velocity_response, epoch) for epoch in stretch.epochs]
+        threshold = recipe.parameters.glitch_threshold
+        counts, glitches = remove_glitches(after, stretch.rate_hz, responses, threshold=threshold)
+    start_ns = recorded[0].start_ns
+    late_s = [(segment.start_ns - start_ns) / NS_PER_S for segment in recorded]
+    motion = ground_motion(counts, late_s, stretch, recipe)
+    return Stages(start_ns, stretch, before, after, counts, glitches, *motion)
+
+
+def _search_donks(segments: Sequence[Segment], recipe: Recipe) -> Iterator[DonkSearch]:
+    for segment in segments:
+        rate_hz = segment.sampling_rate_hz
+        if rate_hz >= MIN_DONK_RATE_HZ or nominal_rate_hz(rate_hz) == 1:
+            energy = donk_energy(segment.samples, rate_hz) if rate_hz >= MIN_DONK_RATE_HZ else segment.samples
+            seconds = detect_donks(energy, threshold=recipe.parameters.donk_threshold)
+            yield DonkSearch(segment.start_ns, energy, seconds)

@@ -1,0 +1,27 @@
+"""Autocorrelograms of hammer gathers, which show ringing and reverberation whatever the trigger times."""
+
+import numpy as np
+
+from seisapp.model.arrays import FloatArray
+from seisapp.model.gather import Gather
+from seisapp.noise.correlate import Correlation, analytic_autocorrelation, normalised
+
+
+def autocorrelogram(gather: Gather, *, correlation: Correlation = "plain") -> Gather:
+    """The normalised ACF of each trace, to half the trace's length. A dead trace gives zeros."""
+    lags = max(2, len(gather.time_s) // 2)
+    acf: FloatArray = np.zeros((*gather.data.shape[:2], lags), dtype=np.float32)
+    for index, traces in enumerate(gather.data):
+        traces = np.nan_to_num(traces)
+        centred = traces - traces.mean(axis=-1, keepdims=True)
+        acf[index] = analytic_autocorrelation(normalised(centred, correlation), lags).real
+    return Gather(
+        acf,
+        np.arange(lags) * gather.sample_interval_s,
+        gather.components,
+        units="",
+        depth_m=gather.depth_m,
+        used=gather.used,
+        simulated=gather.simulated,
+        history=(*gather.history, f"autocorrelated ({correlation})"),
+    )

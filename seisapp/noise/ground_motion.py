@@ -1,0 +1,111 @@
+"""Counts to ground velocity in Z, N and E, whole and filtered, in one pass through the frequency domain."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from seisapp.insight.axes import rotate_to_zne
+from seisapp.model.arrays import ComplexArray, FloatArray
+from seisapp.model.errors import InputError
+from seisapp.model.instrument import ChannelEpoch
+from seisapp.noise.parameters import NOTCH_QUALITY
+from seisapp.noise.plan import Recipe, Stretch
+
+_BUTTERWORTH_ORDER = 4
+_LONGEST_PERIOD_S = 50.0
+_WATER_LEVEL = 1e-3
+_RESPONSE_POINTS = 800
+# Derivatives of velocity, and units per metre.
+_MOTIONS = {"m": (-1, 1.0), "m/s": (0, 1.0), "m/s²": (1, 1.0), "nm/s": (0, 1e9)}
+
+
+def velocity_response(epoch: ChannelEpoch, frequency_hz: FloatArray) -> ComplexArray:
+    """Counts per m/s, whether the epoch describes displacement, velocity or acceleration."""
+    if epoch.units not in _MOTIONS:
+        raise InputError(
+            f"The response of {epoch.channel_id} is to {epoch.units}, not to ground motion. "
+            "Switch the response's removal off, or choose other channels."
+        )
+    derivatives, per_metre = _MOTIONS[epoch.units]
+    return epoch.response(frequency_hz) * (2j * np.pi * frequency_hz) ** derivatives * per_metre
+
+
+def settling_s(band_hz: tuple[float, float]) -> float:
+    """How much of each end of a stretch the taper and the filter spoil."""
+    return max(4 / band_hz[0], 4 / (band_hz[1] - band_hz[0]))
+
+
+def band_pass_gain(frequency_hz: FloatArray, band_hz: tuple[float, float], rate_hz: float) -> FloatArray:
+    """A digital Butterworth filter of four corners, run forwards and backwards."""
+    warped = np.tan(np.pi * np.clip(frequency_hz / rate_hz, 1e-9, 0.5 - 1e-9))
+    low, high = np.tan(np.pi * np.array(band_hz) / rate_hz)
+    return 1 / (1 + np.square((warped**2 - low * high) / (warped * (high - low))) ** _BUTTERWORTH_ORDER)
+
+
+def notch_gain(frequency_hz: FloatArray, notch_hz: float, rate_hz: float) -> ComplexArray:
+    """A second-order recursive notch, whose width at −3 dB is a thirtieth of its frequency."""
+    angle, centre = 2 * np.pi * frequency_hz / rate_hz, 2 * np.pi * notch_hz / rate_hz
+    distance = np.cos(angle) - np.cos(centre)
+    return distance / (distance + 1j * np.tan(centre / NOTCH_QUALITY / 2) * np.sin(angle))
+
+
+def ground_motion(
+    counts: FloatArray, late_s: Sequence[float], stretch: Stretch, recipe: Recipe
+) -> tuple[FloatArray, FloatArray, float]:
+    """The broadband and the filtered motion at the recipe's rate, in units of the third value.
+
+    `late_s` is how long after the first axis each was sampled. The unit is split off so that
+    single precision serves data of any scale.
+    """
+    from scipy import fft
+
+    band_hz = recipe.parameters.band_hz
+    ratio = Fraction(recipe.rate_hz / stretch.rate_hz).limit_denominator(2000)
+    padding = round(30 / band_hz[0] * stretch.rate_hz)
+    cycles = fft.next_fast_len(-(-(counts.shape[1] + padding) // ratio.denominator), real=True)
+    size_in, size_out = cycles * ratio.denominator, cycles * ratio.numerator
+    tapered = _tapered(counts, round(settling_s(band_hz) / 2 * stretch.rate_hz))
+    scale = float(np.abs(tapered).max()) or 1.0
+    spectra = fft.rfft((tapered / scale).astype(np.float32), size_in)[:, : size_out // 2 + 1]
+    frequency_hz = np.arange(spectra.shape[1]) * stretch.rate_hz / size_in
+    gain = stretch.epochs[0].sensitivity if stretch.epochs else None
+    for axis, spectrum in enumerate(spectra):
+        spectrum *= _correction(
+            stretch.epochs[axis] if stretch.epochs else None, gain or 1, frequency_hz, band_hz
+        )
+        if abs(late_s[axis]) * band_hz[1] > 0.005:
+            spectrum *= np.exp(-2j * np.pi * late_s[axis] * frequency_hz)
+    if stretch.orientations:
+        spectra = rotate_to_zne(np.eye(3), stretch.orientations).astype(np.float32) @ spectra
+    filtered = spectra * band_pass_gain(frequency_hz, band_hz, recipe.rate_hz).astype(np.float32)
+    notches = [recipe.parameters.notches_for(name, insight=recipe.insight) for name in recipe.components]
+    for notch_hz in {hz for own in notches for hz in own if hz < recipe.rate_hz / 2}:
+        filtered[[notch_hz in own for own in notches]] *= notch_gain(frequency_hz, notch_hz, recipe.rate_hz)
+    count = counts.shape[1] * size_out // size_in
+    unit = scale / (gain or 1) * size_out / size_in
+    return fft.irfft(spectra, size_out)[:, :count], fft.irfft(filtered, size_out)[:, :count], unit
+
+
+def _tapered(counts: FloatArray, ramp_samples: int) -> FloatArray:
+    """Without the line through its ends, which then go smoothly to zero."""
+    ramp_samples = max(1, min(ramp_samples, counts.shape[1] // 2))
+    first, last = counts[:, :ramp_samples].mean(axis=1), counts[:, -ramp_samples:].mean(axis=1)
+    levelled = counts - first[:, None] - np.outer(last - first, np.linspace(0, 1, counts.shape[1]))
+    ramp = np.sin(np.linspace(0, np.pi / 2, ramp_samples)) ** 2
+    levelled[:, :ramp_samples] *= ramp
+    levelled[:, -ramp_samples:] *= ramp[::-1]
+    return levelled
+
+
+def _correction(
+    epoch: ChannelEpoch | None, gain: float, frequency_hz: FloatArray, band_hz: tuple[float, float]
+) -> np.ndarray:
+    """`gain` over the response, without the drift below the band. It is smooth, so it is interpolated."""
+    grid_hz = np.geomspace(frequency_hz[1], frequency_hz[-1], _RESPONSE_POINTS)
+    values = 1 / (1 + (min(1 / _LONGEST_PERIOD_S, band_hz[0] / 4) / grid_hz) ** 8)
+    if epoch is not None:
+        response = velocity_response(epoch, grid_hz) / gain
+        floor = _WATER_LEVEL * np.abs(velocity_response(epoch, np.array(band_hz)) / gain).min()
+        values = values * np.conj(response) / np.maximum(np.abs(response), floor) ** 2
+    return np.interp(frequency_hz, grid_hz, values, left=0)

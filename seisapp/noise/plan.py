@@ -1,0 +1,281 @@
+"""Deciding from a record's index alone what is done to it, and saying what cannot be."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from seisapp.insight.axes import Orientation
+from seisapp.insight.channels import is_seis
+from seisapp.insight.donks import MIN_RATE_HZ as MIN_DONK_RATE_HZ
+from seisapp.insight.tick import has_whole_period
+from seisapp.model.archive import Archive
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.errors import InputError, ParameterError
+from seisapp.model.instrument import ChannelEpoch, Inventory
+from seisapp.noise.clock import Clock
+from seisapp.noise.intervals import Interval, difference, length_ns, union
+from seisapp.noise.parameters import NoiseParameters
+from seisapp.noise.sensors import Sensor, find_sensors, matches, nominal_rate_hz
+
+MAX_WINDOW_SAMPLES = 40_000
+# Above this share of the sampling rate, a digitiser's anti-alias filter has cut in.
+USABLE_SHARE_OF_RATE = 0.4
+
+_WORKING_RATES_HZ = (1, 2, 5, 10, 20, 40, 50, 100, 200, 250, 500, 1000, 2000)
+# One-bit clipping makes harmonics, which fold back unless the band is sampled this much faster than it needs.
+_SAMPLES_PER_PERIOD = 6.5
+_INSIGHT_RATE_HZ = 20
+_NAMED_AT_MOST = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A time in which all channels of a sensor have data and their metadata does not change.
+    `epochs` is None where the response stays in, and `orientations` where the axes are not rotated."""
+
+    start_ns: int
+    stop_ns: int
+    channel_ids: tuple[str, ...]
+    rate_hz: float
+    epochs: tuple[ChannelEpoch, ...] | None
+    orientations: tuple[Orientation, ...] | None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The parameters with every "auto" settled. `rate_hz` is the rate at which all sensors are correlated."""
+
+    parameters: NoiseParameters
+    clock: Clock
+    insight: bool
+    components: tuple[str, ...]
+    rate_hz: float
+    remove_tick: bool
+    remove_glitches: bool
+    donk_channel: str | None
+
+    @property
+    def window_samples(self) -> int:
+        return round(self.parameters.window_s * self.rate_hz)
+
+    @property
+    def lag_count(self) -> int:
+        return min(round(self.parameters.longest_lag_s * self.rate_hz) + 1, self.window_samples)
+
+    @property
+    def spectrum_size(self) -> int:
+        """Even, and long enough for Welch's method to reach every lag."""
+        return 2 * max(-(-self.window_samples // 2), self.lag_count - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    recipe: Recipe
+    axes: tuple[str, ...]
+    units: str
+    stretches: tuple[Stretch, ...]
+    notices: tuple[str, ...]
+
+
+def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseParameters) -> Plan:
+    """The best sensor is used wherever it has data; others of the same components fill the times it lacks."""
+    notices = list(archive.notices)
+    sensors = _fast_enough(find_sensors(archive, parameters.channels), parameters, archive.name)
+    main = sensors[0]
+    insight = is_seis(main.channel_ids[0])
+    clock = Clock(("mars" if insight else "earth") if parameters.clock == "auto" else parameters.clock)
+    correct = _decide_correction(main, inventory, parameters, notices)
+    components = main.components(inventory)
+    if components != tuple("ZNE") and not set(components) <= set("ZNE"):
+        notices.append(f"{main.name} is not rotated to Z, N and E, which needs three known axes.")
+    stretches: list[Stretch] = []
+    for sensor in sensors:
+        alike = sensor.components(inventory) == components and sensor.instrument_rank == main.instrument_rank
+        if alike and (sensor.is_listed_in(inventory) or not correct):
+            stretches += _stretches_of(sensor, stretches, inventory, correct, clock, notices)
+    if not any(s.stop_ns - s.start_ns >= parameters.window_s * NS_PER_S for s in stretches):
+        raise InputError(
+            f"{archive.name} has no stretch of {parameters.window_s:g} s, the window's length, in which every "
+            f"channel of {main.name} can be used. {' '.join(notices)}".strip()
+        )
+    rate_hz = _working_rate_hz(stretches, parameters, insight=insight)
+    donk_channel = _donk_channel(archive, main, parameters, insight=insight)
+    remove_tick, remove_glitches = _decide_cleaning(main, parameters, notices, correct=correct)
+    recipe = Recipe(
+        parameters, clock, insight, components, rate_hz, remove_tick, remove_glitches, donk_channel
+    )
+    notices += _channel_notices(archive, stretches, recipe)
+    units = "m/s" if correct else main.units
+    return Plan(recipe, main.axes, units, tuple(sorted(stretches, key=lambda s: s.start_ns)), tuple(notices))
+
+
+def name_times(what: str, intervals: Sequence[Interval], clock: Clock) -> str:
+    """Such as "Gaps: 12 s from sol 183 17:02:11 LMST; …; and 4 more."."""
+    named = [
+        f"{_duration(stop - start)} from {clock.describe(start)}"
+        for start, stop in intervals[:_NAMED_AT_MOST]
+    ]
+    rest = intervals[_NAMED_AT_MOST:]
+    more = [f"and {len(rest)} more, of {_duration(length_ns(rest))} in all"] if rest else []
+    return f"{what}: {'; '.join(named + more)}."
+
+
+def _duration(duration_ns: int) -> str:
+    seconds = duration_ns / NS_PER_S
+    size, unit = next(
+        ((s, u) for s, u in ((86_400, "d"), (3600, "h"), (60, "min")) if seconds >= 2 * s), (1, "s")
+    )
+    return f"{seconds / size:.3g} {unit}"
+
+
+def _fast_enough(sensors: list[Sensor], parameters: NoiseParameters, name: str) -> list[Sensor]:
+    high_hz = parameters.band_hz[1]
+    if fast := [sensor for sensor in sensors if high_hz <= USABLE_SHARE_OF_RATE * sensor.rate_hz]:
+        return fast
+    rate_hz = max(sensor.rate_hz for sensor in sensors)
+    raise ParameterError(
+        f"{name} is sampled at {rate_hz:g} sps, which carries up to {USABLE_SHARE_OF_RATE * rate_hz:g} Hz. "
+        f"Lower the band's {high_hz:g} Hz."
+    )
+
+
+def _decide_correction(
+    sensor: Sensor, inventory: Inventory | None, parameters: NoiseParameters, notices: list[str]
+) -> bool:
+    listed = sensor.is_listed_in(inventory)
+    lack = f"{inventory.name} has no response for {sensor.name}" if inventory else "There is no inventory"
+    if parameters.remove_response is not None:
+        if parameters.remove_response and not listed:
+            raise InputError(f"{lack}, so the response cannot be removed.")
+        return parameters.remove_response
+    if sensor.units == "counts" and not listed:
+        notices.append(f"{lack}, so the samples are taken as they are, with no response removed.")
+    return listed and sensor.units == "counts"
+
+
+def _decide_cleaning(
+    sensor: Sensor, parameters: NoiseParameters, notices: list[str], *, correct: bool
+) -> tuple[bool, bool]:
+    insight = is_seis(sensor.channel_ids[0])
+    tick = insight if parameters.remove_tick is None else parameters.remove_tick
+    if tick and not has_whole_period(sensor.rate_hz):
+        notices.append(
+            f"Tick noise is not removed: a second is no whole number of samples at {sensor.rate_hz:g} sps."
+        )
+    if parameters.remove_glitches and not correct:
+        raise ParameterError(
+            "Glitches are fitted with the instrument's response: give an inventory that has it."
+        )
+    if parameters.remove_glitches is None and insight and not correct:
+        notices.append("Glitches are not removed: that needs counts and the instrument's response.")
+    return tick, insight and correct if parameters.remove_glitches is None else parameters.remove_glitches
+
+
+def _stretches_of(
+    sensor: Sensor,
+    taken: Sequence[Stretch],
+    inventory: Inventory | None,
+    correct: bool,
+    clock: Clock,
+    notices: list[str],
+) -> list[Stretch]:
+    covered = union((stretch.start_ns, stretch.stop_ns) for stretch in taken)
+    rotates = sensor.components(inventory) == tuple("ZNE")
+    stretches, undescribed = [], []
+    for start, stop in _cut_at_epochs(difference(sensor.complete, covered), sensor, inventory):
+        middle = (start + stop) // 2
+        found = [
+            inventory.find(channel_id, middle) if inventory else None for channel_id in sensor.channel_ids
+        ]
+        epochs = tuple(epoch for epoch in found if epoch and epoch.sensitivity is not None)
+        orientations = sensor.orientations(inventory, middle)
+        if (correct and len(epochs) < len(found)) or (rotates and not orientations):
+            undescribed.append((start, stop))
+        else:
+            used = epochs if correct else None
+            stretches.append(Stretch(start, stop, sensor.channel_ids, sensor.rate_hz, used, orientations))
+    if undescribed and inventory:
+        what = f"Left out, as {inventory.name} has no epoch of {sensor.name} then"
+        notices.append(name_times(what, union(undescribed), clock))
+    anything = union(interval for intervals in sensor.recorded for interval in intervals)
+    # Channels start and stop some seconds apart as a matter of course.
+    partial = [
+        i for i in difference(difference(anything, sensor.complete), covered) if i[1] - i[0] > 60 * NS_PER_S
+    ]
+    if partial:
+        notices.append(name_times(f"Left out, as a channel of {sensor.name} is missing", partial, clock))
+    return stretches
+
+
+def _cut_at_epochs(
+    intervals: list[Interval], sensor: Sensor, inventory: Inventory | None
+) -> Iterator[Interval]:
+    epochs = [e for e in inventory.epochs if e.channel_id in sensor.channel_ids] if inventory else []
+    edges = sorted({edge for epoch in epochs for edge in (epoch.start_ns, epoch.end_ns) if edge is not None})
+    for start, stop in intervals:
+        yield from pairwise([start, *(edge for edge in edges if start < edge < stop), stop])
+
+
+def _working_rate_hz(stretches: Sequence[Stretch], parameters: NoiseParameters, *, insight: bool) -> float:
+    fastest_hz = max(stretch.rate_hz for stretch in stretches)
+    wanted_hz = max(_SAMPLES_PER_PERIOD * parameters.band_hz[1], _INSIGHT_RATE_HZ if insight else 0)
+    rate_hz = float(min(fastest_hz, next((r for r in _WORKING_RATES_HZ if r >= wanted_hz), fastest_hz)))
+    if parameters.window_s * rate_hz > MAX_WINDOW_SAMPLES:
+        raise ParameterError(
+            f"A window holds at most {MAX_WINDOW_SAMPLES:,} samples, which in this band is "
+            f"{MAX_WINDOW_SAMPLES / rate_hz:g} s. Shorten it."
+        )
+    return rate_hz
+
+
+def _donk_channel(
+    archive: Archive, main: Sensor, parameters: NoiseParameters, *, insight: bool
+) -> str | None:
+    rates_hz = {span.channel_id: nominal_rate_hz(span.sampling_rate_hz) for span in archive.spans}
+    pattern = parameters.donk_channel.strip().lower()
+    if pattern in ("auto", ""):
+        station = ".".join(main.channel_ids[0].split(".")[:2])
+        fast = [c for c in archive.channel_ids if c.startswith(station) and rates_hz[c] >= MIN_DONK_RATE_HZ]
+        channel_id = (
+            max(fast, key=rates_hz.__getitem__, default=None) if insight or parameters.skip_donks else None
+        )
+        if channel_id is None and parameters.skip_donks:
+            raise ParameterError(
+                f"Donks cannot be skipped: {archive.name} has no channel of {MIN_DONK_RATE_HZ:g} sps or more."
+            )
+        return channel_id
+    for channel_id in archive.channel_ids:
+        if matches(channel_id, pattern) and (
+            rates_hz[channel_id] == 1 or rates_hz[channel_id] >= MIN_DONK_RATE_HZ
+        ):
+            return channel_id
+    raise ParameterError(
+        f"{archive.name} has no donk channel {parameters.donk_channel!r} of 1 sps, or of "
+        f"{MIN_DONK_RATE_HZ:g} sps or more."
+    )
+
+
+def _channel_notices(archive: Archive, stretches: Sequence[Stretch], recipe: Recipe) -> Iterator[str]:
+    used = {(channel_id, s.rate_hz) for s in stretches for channel_id in s.channel_ids}
+    rates_hz = sorted({rate_hz for _, rate_hz in used})
+    if len(rates_hz) > 1:
+        listed = " and ".join(f"{rate_hz:g}" for rate_hz in rates_hz)
+        yield f"Data at {listed} sps are mixed, all resampled to {recipe.rate_hz:g} sps."
+    spans = [span for span in archive.spans if matches(span.channel_id, recipe.parameters.channels)]
+    held = {(span.channel_id, nominal_rate_hz(span.sampling_rate_hz)) for span in spans}
+    if unused := sorted(key for key in held - used if key[0] != recipe.donk_channel):
+        listed = ", ".join(f"{channel_id} ({rate_hz:g} sps)" for channel_id, rate_hz in unused[:9])
+        yield f"Not used: {listed}{', …' * (len(unused) > 9)}. The channels setting chooses others."
+    sample_ns = round(NS_PER_S / rates_hz[0])
+    covered = union(((s.start_ns, s.stop_ns) for s in stretches), tolerance_ns=sample_ns // 2)
+    if gaps := [(before[1], after[0]) for before, after in pairwise(covered)]:
+        yield name_times("Gaps, which no window spans", gaps, recipe.clock)
+    repeated = []
+    for channel_id in {channel_id for channel_id, _ in used}:
+        reached_ns = None
+        for start, stop in sorted((s.start_ns, s.stop_ns) for s in spans if s.channel_id == channel_id):
+            if reached_ns is not None and reached_ns - start > sample_ns // 2:
+                repeated.append((start, min(stop, reached_ns)))
+            reached_ns = stop if reached_ns is None else max(stop, reached_ns)
+    if repeated:
+        yield name_times("Recorded twice, and used once", union(repeated), recipe.clock)

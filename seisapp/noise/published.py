@@ -1,0 +1,28 @@
+"""The arrivals and layer models of Compaire et al. (2021)."""
+
+import tomllib
+from functools import cache
+from typing import Any
+
+from seisapp.model.resources import bundled_folder
+from seisapp.noise.layers import LayerSpec
+
+CITATION = "Compaire et al. 2021"
+
+
+def published_arrivals(component: str) -> tuple[float, ...]:
+    """Two-way times in s below InSight, at 1–3 Hz."""
+    return tuple(_tables()["arrivals"].get(component, ()))
+
+
+def published_layers(wave: str) -> tuple[LayerSpec, ...]:
+    """The inputs of Table 4 for "P", and of Table 5 for "S"."""
+    return tuple(
+        LayerSpec(**{key: tuple(value) if isinstance(value, list) else value for key, value in row.items()})
+        for row in _tables()["layers"][wave]
+    )
+
+
+@cache
+def _tables() -> dict[str, Any]:
+    return tomllib.loads((bundled_folder("data") / "compaire-2021.toml").read_text(encoding="utf-8"))

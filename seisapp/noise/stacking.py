@@ -1,0 +1,205 @@
+"""Stacks over a selection of hours or events, and their SNR (Compaire et al. 2021, section 3.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisapp.model.arrays import BoolArray, FloatArray, IntArray
+from seisapp.model.errors import ParameterError
+from seisapp.noise.correlate import analytic_of, moving_mean, unit_phasors
+from seisapp.noise.parameters import EVENING_LMST, StackParameters
+from seisapp.noise.results import Correlations, NoiseResult
+
+# With fewer realisations the scatter is too uncertain to divide by.
+MIN_REALISATIONS = 5
+_PHASE_WEIGHT_POWER = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """`acf`, `envelope` and `snr` are (component, lag). The SNR comes from the scatter of `count`
+    `realisations` ("sols", "hours", "windows", …). `members` (member, component, lag) are the stacks of the
+    sols, hours or events named by `labels`, and `weights` their numbers of windows."""
+
+    lag_s: FloatArray
+    components: tuple[str, ...]
+    acf: FloatArray
+    envelope: FloatArray
+    snr: FloatArray
+    realisations: str
+    count: int
+    members: FloatArray
+    labels: tuple[str, ...]
+    weights: FloatArray
+    notices: tuple[str, ...] = ()
+
+
+def snr_smoothing_s(band_hz: tuple[float, float]) -> float:
+    """The paper's 2.5, 0.5 and 0.25 s in its own bands, and about a period of the lower corner elsewhere."""
+    low_hz = band_hz[0]
+    return 1 / low_hz if low_hz < 1 else 0.5 if low_hz < 3 else 0.25 * min(1, 4.5 / low_hz)
+
+
+def signal_to_noise(members: FloatArray, weights: FloatArray, *, smoothing_samples: float) -> FloatArray:
+    """Equation 1: the envelope of the mean of (member, …, lag) over its standard error, smoothed."""
+    mean = np.average(members, axis=0, weights=weights)
+    variance = np.average((members - mean) ** 2, axis=0, weights=weights)
+    return _ratio(mean, variance, weights.sum() ** 2 / (weights**2).sum(), smoothing_samples)
+
+
+def select_hours(result: NoiseResult, selection: StackParameters) -> tuple[BoolArray, tuple[str, ...]]:
+    """Which rows of `result.hours` the selection takes, and what the user should know of that."""
+    clock = result.clock
+    days, hours = clock.days_and_hours(result.hours.start_ns)
+    chosen = clock.select_days(days, selection.days)
+    if not chosen.any():
+        first, last = clock.day_label(days.min()), clock.day_label(days.max())
+        raise ParameterError(f"No data in {selection.days}: the record runs from {first} to {last}.")
+    if selection.hours is None and not clock.is_mars:
+        return chosen, ()
+    start, end = selection.hours or EVENING_LMST
+    within = chosen & ((hours >= start) & (hours < end) if start < end else (hours >= start) | (hours < end))
+    span = f"{start:g} and {end:g} h {clock.hour_name}"
+    if selection.hours is None and not within.any():
+        return chosen, (f"No data between {span}, the quiet evening, so all hours are stacked.",)
+    if not within.any():
+        held = ", ".join(map(str, np.unique(hours[chosen])))
+        raise ParameterError(f"No data between {span}. The record has the hours that start at {held}.")
+    return within, ()
+
+
+def select_events(result: NoiseResult, selection: StackParameters) -> BoolArray:
+    """Which of `result.events` are of a wanted type and quality. An event without a quality passes."""
+    types = selection.wanted_event_types
+    wanted = [(not types or e.type in types) and e.quality <= selection.event_quality for e in result.events]
+    return np.array(wanted, dtype=bool)
+
+
+def stack_noise(result: NoiseResult, selection: StackParameters | None = None) -> Stack:
+    """The time-domain method. Sols count by their number of windows."""
+    selection = selection or StackParameters()
+    chosen, notices = select_hours(result, selection)
+    rows, clock = result.hours.take(chosen), result.clock
+    days, hours = clock.days_and_hours(rows.start_ns)
+    distinct = np.unique(days)
+    if len(distinct) >= MIN_REALISATIONS:
+        members, weights = _group_means(rows.mean, rows.windows, days)
+        labels = tuple(map(clock.day_label, distinct))
+        return _stack_members(result, selection, members, weights, f"{clock.day_name}s", labels, notices)
+    labels = tuple(f"{clock.day_label(day)}, {hour:02d} h" for day, hour in zip(days, hours, strict=True))
+    few = f"Only {_counted(len(distinct), clock.day_name)}"
+    if len(rows) >= MIN_REALISATIONS:
+        notices += (f"{few}: the SNR comes from the scatter of {len(rows)} hours instead.",)
+        return _stack_members(result, selection, rows.mean, rows.windows, "hours", labels, notices)
+    return _stack_windows(result, selection, rows, labels, f"{few} ({_counted(len(rows), 'hour')})", notices)
+
+
+def stack_events(result: NoiseResult, selection: StackParameters | None = None) -> Stack | None:
+    """The event method, where every event counts the same; None if the selection holds no event."""
+    selection = selection or StackParameters()
+    chosen = select_events(result, selection)
+    if not chosen.any():
+        return None
+    rows = result.event_rows.take(chosen)
+    labels = tuple(event.name for event, taken in zip(result.events, chosen, strict=True) if taken)
+    if len(rows) >= MIN_REALISATIONS:
+        return _stack_members(result, selection, rows.mean, np.ones(len(rows)), "events", labels, ())
+    return _stack_windows(result, selection, rows, labels, f"Only {_counted(len(rows), 'event')}", ())
+
+
+def snr_by_hour(result: NoiseResult, selection: StackParameters) -> tuple[FloatArray, list[str]]:
+    """SNR as (hour of the day, component, lag) over the selected sols, NaN without data, and what the
+    realisations of each hour were (Fig. 4b)."""
+    snr = np.full((24, *result.hours.mean.shape[1:]), np.nan)
+    realisations = [""] * 24
+    days, hours = result.clock.days_and_hours(result.hours.start_ns)
+    for hour in np.unique(hours[result.clock.select_days(days, selection.days)]):
+        stack = stack_noise(result, selection.changed(hours=(hour, hour + 1), stacking="linear"))
+        snr[hour], realisations[hour] = stack.snr, f"{stack.count} {stack.realisations}"
+    return snr, realisations
+
+
+def snr_by_count(stack: Stack, band_hz: tuple[float, float]) -> tuple[IntArray, FloatArray]:
+    """SNR(N, t) as (N, component, lag) from the first N members, for up to 40 values of N from 3."""
+    if len(stack.members) < 3:
+        return np.zeros(0, dtype=int), np.zeros((0, *stack.acf.shape))
+    counts = np.unique(np.linspace(3, len(stack.members), 40).round().astype(int))
+    width = snr_smoothing_s(band_hz) / stack.lag_s[1]
+    snr = [signal_to_noise(stack.members[:n], stack.weights[:n], smoothing_samples=width) for n in counts]
+    return counts, np.array(snr)
+
+
+def _group_means(values: FloatArray, weights: IntArray, groups: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Weighted means of the rows of each group, in rising order of group, and the groups' weights."""
+    masks = [groups == group for group in np.unique(groups)]
+    means = [np.average(values[mask], axis=0, weights=weights[mask]) for mask in masks]
+    return np.array(means), np.array([weights[mask].sum() for mask in masks], dtype=float)
+
+
+def _stack_members(
+    result: NoiseResult,
+    selection: StackParameters,
+    members: FloatArray,
+    weights: FloatArray | IntArray,
+    realisations: str,
+    labels: tuple[str, ...],
+    notices: tuple[str, ...],
+) -> Stack:
+    weights = weights.astype(float)
+    acf = np.average(members, axis=0, weights=weights)
+    snr = signal_to_noise(members, weights, smoothing_samples=_smoothing_samples(result))
+    if selection.stacking == "phase-weighted":
+        coherence = np.abs(np.average(unit_phasors(analytic_of(members)), axis=0, weights=weights))
+        acf = acf * coherence**_PHASE_WEIGHT_POWER
+    envelope = np.abs(analytic_of(acf))
+    shown = (members, labels, weights, notices)
+    return Stack(result.lag_s, result.components, acf, envelope, snr, realisations, len(members), *shown)
+
+
+def _stack_windows(
+    result: NoiseResult,
+    selection: StackParameters,
+    rows: Correlations,
+    labels: tuple[str, ...],
+    reason: str,
+    notices: tuple[str, ...],
+) -> Stack:
+    weights, count = rows.windows.astype(float), int(rows.windows.sum())
+    acf = np.average(rows.mean, axis=0, weights=weights)
+    variance = np.average(rows.spread.astype(float) ** 2 + (rows.mean - acf) ** 2, axis=0, weights=weights)
+    snr = _ratio(acf, variance, _independent_windows(result, count), _smoothing_samples(result))
+    if selection.stacking == "phase-weighted":
+        coherence = np.linalg.norm(np.average(rows.phasor.astype(float), axis=0, weights=weights), axis=-1)
+        acf = acf * coherence**_PHASE_WEIGHT_POWER
+    notices += (
+        f"{reason}: the SNR comes from the scatter of {_counted(count, 'window')} instead, allowing for "
+        "their overlap. It cannot show whether an arrival is stable from one day to the next.",
+    )
+    shown = (rows.mean, labels, weights, notices)
+    return Stack(
+        result.lag_s, result.components, acf, np.abs(analytic_of(acf)), snr, "windows", count, *shown
+    )
+
+
+def _independent_windows(result: NoiseResult, count: int) -> FloatArray:
+    """Per lag. Two windows' ACFs are correlated by the share of their products that they have in common."""
+    parameters = result.parameters
+    step_s = parameters.window_s * (1 - parameters.overlap_percent / 100)
+    apart = np.arange(1, min(count, int(parameters.window_s / step_s) + 1))[:, None]
+    shared = np.clip(1 - apart * step_s / (parameters.window_s - result.lag_s), 0, None)
+    return count / (1 + 2 * ((1 - apart / count) * shared).sum(axis=0))
+
+
+def _ratio(mean: FloatArray, variance: FloatArray, count: float | FloatArray, width: float) -> FloatArray:
+    signal = np.abs(analytic_of(mean)) * np.sqrt(np.maximum(count - 1, 0))
+    snr = np.divide(signal, np.sqrt(variance), out=np.zeros(mean.shape), where=variance > 0)
+    snr[..., 0] = snr[..., 1]  # every ACF is 1 at lag 0, so there is no scatter to divide by
+    return moving_mean(snr, width)
+
+
+def _smoothing_samples(result: NoiseResult) -> float:
+    return snr_smoothing_s(result.parameters.band_hz) / float(result.lag_s[1])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,178 @@
+"""Simulated sols of SEIS noise over known reflectors, with everything that has to be cleaned away."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisapp.insight.axes import SP_AXES, VBB_AXES, projection_matrix
+from seisapp.insight.mars_time import SOL_NS, sol_to_ns
+from seisapp.model.arrays import NS_PER_S, ComplexArray, FloatArray, IntArray
+from seisapp.model.catalogue import Event
+from seisapp.model.instrument import ChannelEpoch, Inventory
+from seisapp.model.recording import Recording, Segment
+from seisapp.noise.parameters import RESONANCE_HZ
+
+_RATE_HZ = 20
+_FAST_RATE_HZ = 100
+_VBB, _SP = "XB.ELYSE.02.BH", "XB.ELYSE.65.EHU"
+_COUNTS_PER_M_PER_S = 8e10
+_FLOOR_M_PER_S = 1.5e-10
+# Frequency in Hz, and strength on Z, N and E.
+_LANDER_MODES = ((1.6, (0, 5, 5)), (3.3, (3, 5, 3)), (4.0, (6, 5, 8)), (6.8, (2, 6, 6)))
+_TICK_COUNTS = (4.0, 22.0, 7.0)
+_GLITCHES_PER_HOUR = 6
+_EVENT_S = 600
+_EVENT_KINDS = (("HF", "B"), ("2.4Hz", "C"), ("VF", "B"), ("2.4Hz", "B"), ("HF", "C"), ("2.4Hz", "D"))
+_HOUR_S = SOL_NS / 24 / NS_PER_S
+
+
+@dataclass(frozen=True)
+class NoiseScenario:
+    """Reflectors have two-way P times and reflection coefficients; S times are `vp_vs` as long. Each of the
+    `sols` is recorded for `lmst_hours`, and the first `donk_sols` also at 100 sps from 17 to 19 h."""
+
+    p_times_s: tuple[float, ...]
+    coefficients: tuple[float, ...]
+    vp_vs: float
+    sols: tuple[int, ...]
+    lmst_hours: tuple[float, float]
+    donk_sols: int = 0
+    seed: int = 0
+
+    @property
+    def reflections_s(self) -> dict[str, tuple[float, ...]]:
+        shear = tuple(round(self.vp_vs * time_s, 3) for time_s in self.p_times_s)
+        return {"Z": tuple(self.p_times_s), "N": shear, "E": shear}
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedSol:
+    """U, V and W in counts, and the truth about them."""
+
+    recording: Recording
+    events: tuple[Event, ...]
+    glitch_ns: IntArray
+    donk_ns: IntArray
+
+
+def simulated_inventory() -> Inventory:
+    """A 16 s velocity sensor with the axes of the VBB."""
+    poles, zeros = np.array([-0.243 + 0.305j, -0.243 - 0.305j]), np.zeros(2, dtype=complex)
+    axes = {_VBB + name: (_RATE_HZ, axis) for name, axis in VBB_AXES.items()} | {
+        _SP: (_FAST_RATE_HZ, SP_AXES["U"])
+    }
+    epochs = (
+        ChannelEpoch(name, sol_to_ns(0), None, rate_hz, _COUNTS_PER_M_PER_S, 1.0, "m/s", *axis, poles, zeros)
+        for name, (rate_hz, axis) in axes.items()
+    )
+    return Inventory(tuple(epochs), "The simulated inventory")
+
+
+def simulate_sols(scenario: NoiseScenario) -> Iterator[SimulatedSol]:
+    """Waves from below, which carry the reflections and the 2.4 Hz resonance, lie under wind that carries
+    neither and drops at 17 h. Quakes are spells of stronger waves from below."""
+    from scipy import fft
+
+    random = np.random.default_rng(scenario.seed)
+    first_h, last_h = scenario.lmst_hours
+    count = round((last_h - first_h) * _HOUR_S * _RATE_HZ)
+    size = fft.next_fast_len(count, real=True)
+    frequency_hz = fft.rfftfreq(size, 1 / _RATE_HZ)
+    sensor = simulated_inventory().epochs[0]
+    response = sensor.response(frequency_hz) * _FLOOR_M_PER_S * np.sqrt(size / 2)
+    shapes = [
+        (s * response).astype(np.complex64) for s in (_ground(scenario, frequency_hz), _wind(frequency_hz))
+    ]
+    lmst_h = first_h + np.arange(count) / _RATE_HZ / _HOUR_S
+    wind_level = (1 + 6 * (np.tanh(3 * (lmst_h - 6.5)) - np.tanh(3 * (lmst_h - 16.4)))).astype(np.float32)
+    projection = projection_matrix(list(VBB_AXES.values())).astype(np.float32)
+    ticks = np.cumsum(random.normal(size=(3, _RATE_HZ)), axis=1)
+    ticks *= np.array(_TICK_COUNTS)[:, None] / ticks.std(axis=1, keepdims=True)
+    for number, sol in enumerate(scenario.sols):
+        start_ns = sol_to_ns(sol, first_h * 3600) // 1_000_000 * 1_000_000
+        ground, wind = (fft.irfft(shape * _white(random, shape.shape), size)[:, :count] for shape in shapes)
+        events = tuple(_add_quakes(ground, lmst_h, sol, number, start_ns, random))
+        counts = projection @ (ground + wind * wind_level)
+        counts += np.tile(np.roll(ticks, random.integers(_RATE_HZ), axis=1), count // _RATE_HZ + 1)[:, :count]
+        glitch_ns = start_ns + _add_glitches(counts, sensor, random) * NS_PER_S // _RATE_HZ
+        segments = [
+            Segment(_VBB + n, start_ns, _RATE_HZ, np.round(c)) for n, c in zip("UVW", counts, strict=True)
+        ]
+        donk_ns = np.zeros(0, dtype=np.int64)
+        if number < scenario.donk_sols:
+            fast, donk_ns = _fast_channel(sol, random)
+            segments.append(fast)
+        yield SimulatedSol(Recording(tuple(segments)), events, glitch_ns, donk_ns)
+
+
+def _white(random: np.random.Generator, shape: tuple[int, ...]) -> ComplexArray:
+    return random.standard_normal((*shape, 2), dtype=np.float32).view(np.complex64)[..., 0]
+
+
+def _peak(frequency_hz: FloatArray, centre_hz: float, width_hz: float) -> ComplexArray:
+    return 1 / (1 + 2j * (frequency_hz - centre_hz) / width_hz)
+
+
+def _ground(scenario: NoiseScenario, frequency_hz: FloatArray) -> ComplexArray:
+    """The transmission through weak reflectors under a free surface (Claerbout 1968), on Z, N and E."""
+    source = 0.3 + 3.5 * np.abs(_peak(frequency_hz, RESONANCE_HZ, 0.5))
+    vertical, horizontal = (
+        source / (1 + np.exp(-2j * np.pi * np.outer(frequency_hz, times_s)) @ np.array(scenario.coefficients))
+        for times_s in (scenario.reflections_s["Z"], scenario.reflections_s["N"])
+    )
+    return np.array([vertical, 0.7 * horizontal, 0.7 * horizontal])
+
+
+def _wind(frequency_hz: FloatArray) -> FloatArray:
+    modes = sum(
+        np.outer(strength, np.abs(_peak(frequency_hz, hz, hz / 100)) ** 2) for hz, strength in _LANDER_MODES
+    )
+    return 1 + 0.4 / (frequency_hz + 0.02) + modes
+
+
+def _add_quakes(
+    ground: FloatArray, lmst_h: FloatArray, sol: int, number: int, start_ns: int, random: np.random.Generator
+) -> Iterator[Event]:
+    length = _EVENT_S * _RATE_HZ
+    evening = np.flatnonzero((lmst_h[:-length] > 17.5) & (lmst_h[:-length] < 23))
+    if len(evening) < 4 * length:
+        return
+    time = np.linspace(0, 8, length)
+    for index, half in enumerate(np.array_split(evening, 2)):
+        first = int(random.choice(half[:-length]))
+        ground[:, first : first + length] *= 1 + random.uniform(5, 14) * time * np.exp(-time)
+        onset_ns = start_ns + first * NS_PER_S // _RATE_HZ
+        kind, quality = _EVENT_KINDS[(2 * number + index) % len(_EVENT_KINDS)]
+        yield Event(f"sim{sol}{'ab'[index]}", kind, quality, onset_ns, onset_ns + _EVENT_S * NS_PER_S)
+
+
+def _add_glitches(counts: FloatArray, sensor: ChannelEpoch, random: np.random.Generator) -> IntArray:
+    length = 60 * _RATE_HZ
+    decay, turn = -sensor.poles[0].real, sensor.poles[0].imag
+    time_s = np.arange(length) / _RATE_HZ
+    # A step in acceleration rings a velocity sensor as its pendulum's impulse response.
+    pulse = _COUNTS_PER_M_PER_S * np.exp(-decay * time_s) * np.sin(turn * time_s) / turn
+    slots = np.arange(1, counts.shape[1] // length - 1)
+    chosen = random.choice(slots, round(_GLITCHES_PER_HOUR * len(slots) / 60), replace=False)
+    onsets = np.sort(chosen) * length + random.integers(0, length // 2, len(chosen))
+    for onset in onsets:
+        direction = random.normal(size=3)
+        step_m_per_s2 = 10 ** random.uniform(-8, -6.8) * direction / np.linalg.norm(direction)
+        counts[:, onset : onset + length] += np.outer(step_m_per_s2, pulse)
+    return onsets
+
+
+def _fast_channel(sol: int, random: np.random.Generator) -> tuple[Segment, IntArray]:
+    """The SP's vertical from 17 to 19 h, with donks that thin out as the lander stops cooling."""
+    start_ns = sol_to_ns(sol, 17 * 3600) // 1_000_000 * 1_000_000
+    samples = 20 * random.standard_normal(round(2 * _HOUR_S * _FAST_RATE_HZ), dtype=np.float32)
+    time_s = np.arange(_FAST_RATE_HZ) / _FAST_RATE_HZ
+    burst = np.exp(-6 * time_s) * np.sin(2 * np.pi * 13 * time_s)
+    onsets_s = 30 + np.cumsum(4 + random.gamma(2, 6 * np.exp(np.arange(200) / 60)))
+    onsets = np.round(onsets_s[onsets_s < 2 * _HOUR_S - 2] * _FAST_RATE_HZ).astype(np.int64)
+    for onset in onsets:
+        samples[onset : onset + len(burst)] += random.uniform(200, 500) * burst
+    return Segment(
+        _SP, start_ns, _FAST_RATE_HZ, np.round(samples)
+    ), start_ns + onsets * NS_PER_S // _FAST_RATE_HZ

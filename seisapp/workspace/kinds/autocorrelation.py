@@ -1,0 +1,67 @@
+"""Autocorrelation as a job that resumes, and the catalogues that it reads."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import astuple
+from typing import Any
+
+from seisapp.io.pieces import PieceFolder
+from seisapp.io.records import content_hash
+from seisapp.model.catalogue import Event
+from seisapp.noise.parameters import NoiseParameters
+from seisapp.noise.pipeline import ALGORITHM_VERSION, autocorrelate
+from seisapp.noise.results import NoiseResult
+from seisapp.workspace.jobs import JobContext, Jobs
+from seisapp.workspace.kinds.noise import NOISE, open_noise
+from seisapp.workspace.runs import JobKind, Run
+from seisapp.workspace.store import Workspace
+
+# The record's document of this name holds the key of its current catalogue. Older ones stay, for their runs.
+_CATALOGUE = "catalogue"
+
+
+def attach_catalogue(workspace: Workspace, dataset_id: str, events: Sequence[Event]) -> int:
+    """Keep the events that fall within the record for its next runs, and return how many those are."""
+    spans = open_noise(workspace, dataset_id).archive.spans
+    rows = [
+        astuple(e) for e in events if any(s.start_ns < e.end_ns and e.start_ns < s.stop_ns for s in spans)
+    ]
+    key = f"{_CATALOGUE}-{content_hash(rows)[:16]}"
+    workspace.datasets.write_document(dataset_id, key, rows)
+    workspace.datasets.write_document(dataset_id, _CATALOGUE, key)
+    return len(rows)
+
+
+def submit_autocorrelation(jobs: Jobs, dataset_id: str, parameters: NoiseParameters) -> Run:
+    key = jobs.workspace.datasets.read_document(dataset_id, _CATALOGUE)
+    return jobs.submit(AUTOCORRELATE, dataset_id, parameters, *([key] if key else []))
+
+
+def _autocorrelate(context: JobContext, parameters: NoiseParameters) -> NoiseResult:
+    datasets, run = context.workspace.datasets, context.run
+    source = open_noise(context.workspace, run.dataset_id)
+    events = datasets.load(NOISE, run.dataset_id).events
+    if run.inputs and run.dataset_id:
+        events = tuple(Event(*row) for row in datasets.read_document(run.dataset_id, run.inputs[0]))
+    folder = context.files_folder
+    result = autocorrelate(
+        source.archive,
+        parameters,
+        inventory=source.inventory,
+        events=events,
+        runner=context.runner,
+        store=PieceFolder(folder),
+    )
+    shutil.rmtree(folder, ignore_errors=True)  # the result holds every hour
+    return result
+
+
+def _summarise(result: NoiseResult) -> dict[str, Any]:
+    return {
+        "hours": len(result.hours),
+        "windows": int(result.hours.windows.sum()),
+        "events": len(result.events),
+    }
+
+
+AUTOCORRELATE = JobKind("acf", ALGORITHM_VERSION, NoiseParameters, NoiseResult, _autocorrelate, _summarise)
