@@ -33,18 +33,18 @@ Command = Callable[..., None]
 
 
 def with_parameters(
-    parameters_type: type[Parameters], *, without: tuple[str, ...] = ()
+    parameters_type: type[Parameters], *, argument: str = "parameters", without: tuple[str, ...] = ()
 ) -> Callable[[Command], Command]:
-    """Replace a command's `parameters` argument by one flag per setting, but for those named `without`."""
+    """Replace a command's `argument` by one flag per setting, but for those named `without`."""
     fields = [field for field in fields_of(parameters_type).values() if field.name not in without]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             values = {field.name: _value(field, arguments.pop(field.name)) for field in fields}
-            command(parameters=parameters_type(**values), **arguments)
+            command(**{argument: parameters_type(**values)}, **arguments)
 
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != "parameters"]
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != argument]
         listed = [*own, *map(_option, fields)]
         run.__signature__ = inspect.Signature(listed)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in listed}

@@ -29,7 +29,7 @@ class ReconstructionParameters(Parameters):
     )
     wavelet: str = setting("estimate", "Wavelet", "estimate, ricker:HZ, dirac, or a file of samples.")
     wavelet_refinements: int = setting(
-        0, "Wavelet refinements", "Rounds of Wiener deconvolution that adapt the wavelet.", ge=0, le=10
+        0, "Wavelet refinements", "Rounds of Wiener deconvolution, for spgl1.", ge=0, le=10
     )
     max_slowness_s_per_m: float = setting(
         0.04,

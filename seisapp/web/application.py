@@ -15,6 +15,7 @@ from seisapp.web.shell import all_pages, shell
 from seisapp.workspace.cluster import ClusterWorkers
 from seisapp.workspace.demo_builder import build_missing_demos
 from seisapp.workspace.jobs import Jobs
+from seisapp.workspace.kinds.reconstruction import warm_up
 from seisapp.workspace.store import Workspace
 from seisapp.workspace.workers import LocalWorkers
 
@@ -26,7 +27,9 @@ def create_server(settings: ServerSettings) -> Flask:
     workspace = Workspace(
         settings.workspace or os.environ.get("SEISAPP_WORKSPACE") or Path.home() / ".seisapp"
     )
-    jobs = Jobs(workspace, ClusterWorkers(settings.scheduler) if settings.scheduler else LocalWorkers())
+    jobs = Jobs(
+        workspace, ClusterWorkers(settings.scheduler) if settings.scheduler else LocalWorkers(warm_up=warm_up)
+    )
     build_missing_demos(jobs)
 
     server = Flask(__name__, static_folder=None)

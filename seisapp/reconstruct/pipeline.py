@@ -1,0 +1,137 @@
+"""From a hammer session to a reconstructed gather."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from seisapp.insight.correction import correct_gather
+from seisapp.model.arrays import NS_PER_S, FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.reconstruction import Reconstruction, StrokeSamples, StrokeStatus, Wavelet
+from seisapp.model.recording import component_of
+from seisapp.model.session import HammerSession
+from seisapp.model.tasks import Runner, run_in_place
+from seisapp.reconstruct import bayes, notices
+from seisapp.reconstruct.assembly import Solution, solve_in_tiles
+from seisapp.reconstruct.parameters import ReconstructionParameters
+from seisapp.reconstruct.problem import Problem, pose
+from seisapp.reconstruct.quality import judge
+from seisapp.reconstruct.tiling import stroke_tiles, time_stretches
+from seisapp.reconstruct.timing import Timing, refine_triggers
+from seisapp.reconstruct.wavelets import NEIGHBOURS, choose_wavelet, first_arrival
+
+# The misfit may pass σ by this much: σ is itself an estimate.
+_SIGMA_TOLERANCE = 1.1
+_TYPICAL_FOLD = 160
+
+
+def reconstruct(
+    session: HammerSession,
+    parameters: ReconstructionParameters | None = None,
+    *,
+    timing: Timing | None = None,
+    runner: Runner = run_in_place,
+) -> Reconstruction:
+    """Recover the band above the record's Nyquist frequency from repeated strokes.
+
+    Every listed stroke keeps its row; one that is left out of the fit is filled in from the others. Pass the
+    `timing` of an earlier `refine_triggers` to reuse it. The methods are set out in docs/reconstruction.md.
+    """
+    parameters = parameters or ReconstructionParameters()
+    problem = pose(session, parameters)
+    shift_deviation_s: FloatArray = np.zeros(len(problem.status))
+    if parameters.refines_triggers:
+        timing = timing or refine_triggers(problem, runner)
+        problem, shift_deviation_s = replace(problem, shift_s=timing.shift_s), timing.deviation_s
+        if parameters.method != "bayes":  # which screens the strokes itself
+            problem = replace(problem, status=np.where(problem.usable, timing.status, problem.status))
+    recorded = problem.cutter.cut(parameters.window_s, problem.shift_s)
+    solution, wavelet = _solve(problem, recorded, shift_deviation_s, runner)
+
+    gather = _gather(session, problem, solution)
+    tiled = parameters.method in ("bayes", "spgl1")
+    fold = min(int(gather.usable.sum()), _TYPICAL_FOLD if tiled else NEIGHBOURS)
+    quality = judge(gather, recorded, solution.left_out, problem.noise, fold)
+    sigma = problem.sigma if parameters.sigma is None else np.full(len(problem.sigma), parameters.sigma)
+    misfit = _rms((recorded.values - solution.predicted)[:, gather.usable] / sigma[:, None, None])
+    reached = misfit <= _SIGMA_TOLERANCE
+    warnings = (
+        *session.notices,
+        *notices.about_samples(problem, recorded, solution.status),
+        *notices.about_result(problem, gather, quality, None if reached or not tiled else misfit),
+    )
+    corrected = correct_gather(gather, session.instrument)
+    uncertainty = solution.deviation
+    if uncertainty is not None and corrected is not gather:
+        uncertainty = uncertainty * np.float32(_rms(corrected.data) / (_rms(gather.data) or 1))
+    return Reconstruction(
+        gather=corrected,
+        uncertainty=uncertainty,
+        recorded=recorded,
+        predicted=solution.predicted,
+        trigger_shift_s=problem.shift_s,
+        trigger_uncertainty_s=shift_deviation_s,
+        status=solution.status,
+        stroke_gain=solution.gain,
+        wavelet=wavelet,
+        tau_p=solution.tau_p,
+        sigma=sigma,
+        misfit_history=solution.misfit_history * float(np.mean(problem.sigma / sigma)),
+        sigma_reached=reached,
+        quality=quality,
+        notices=warnings,
+    )
+
+
+def _solve(
+    problem: Problem, recorded: StrokeSamples, shift_deviation_s: FloatArray, runner: Runner
+) -> tuple[Solution, Wavelet]:
+    parameters = problem.parameters
+    if parameters.method == "bayes" and parameters.wavelet == "estimate":
+        solver = partial(bayes.solve_tile, wavelet=None)
+        solution = solve_in_tiles(problem, solver, recorded, shift_deviation_s, runner)
+        middle = solution.traces[:, max(0, (len(problem.status) - NEIGHBOURS) // 2) :][:, :NEIGHBOURS]
+        return solution, first_arrival(middle.mean(axis=1), 1 / parameters.rate_hz)
+    wavelet = choose_wavelet(problem)
+    if parameters.method == "bayes":
+        solver = partial(bayes.solve_tile, wavelet=wavelet)
+    elif parameters.method == "spgl1":
+        from seisapp.reconstruct import published
+
+        if parameters.wavelet_refinements:
+            refine = partial(published.refine_wavelet, wavelet=wavelet, rounds=parameters.wavelet_refinements)
+            stretches_s = time_stretches(problem.fitted_window_s, problem.step_s)
+            tiles = stroke_tiles(problem.position_m, problem.usable, parameters.slowness_range_s_per_m)
+            block = problem.block(
+                problem.samples(stretches_s[problem.strongest(stretches_s)]), tiles[len(tiles) // 2][0]
+            )
+            [wavelet] = runner(refine, [block], stage="Refining the wavelet")
+        solver = partial(published.solve_tile, wavelet=wavelet)
+    else:
+        from seisapp.reconstruct.comparison_solver import solve_by_comparison
+
+        [solution] = runner(partial(solve_by_comparison, recorded=recorded), [problem], stage="Interpolating")
+        return solution, wavelet
+    return solve_in_tiles(problem, solver, recorded, shift_deviation_s, runner), wavelet
+
+
+def _gather(session: HammerSession, problem: Problem, solution: Solution) -> Gather:
+    triggers, recording = problem.triggers, session.recording
+    return Gather(
+        solution.traces,
+        problem.output_time_s,
+        components=tuple(map(component_of, recording.channel_ids)),
+        units=recording.segments[0].units,
+        depth_m=triggers.depth_m,
+        tilt_deg=triggers.tilt_deg,
+        trigger_ns=triggers.times_ns + np.rint(problem.shift_s * NS_PER_S).astype(np.int64),
+        used=solution.status == StrokeStatus.USED,
+        time_zero_is_relative=triggers.relative,
+        simulated=session.simulated,
+        history=(f"Reconstructed by {problem.parameters.method}",),
+    )
+
+
+def _rms(values: FloatArray) -> float:
+    return float(np.sqrt(np.nansum(values**2) / max(np.isfinite(values).sum(), 1)))

@@ -1,0 +1,126 @@
+"""The exact Gaussian posterior of one component of one tile, given its prior and its noise.
+
+Stroke i is the signal Σₖ φₖ(xᵢ) cₖ(t): φₖ are polynomials along the tile and cₖ splines in time. Each cₖ is
+a priori a sum of atoms with independent amplitudes. Few atoms have any variance, and those overlap, so each
+cₖ is first reduced to a short basis; the normal equations are then small enough to solve directly.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import blas, lapack
+
+from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.reconstruct.atoms import Atoms
+from seisapp.reconstruct.splines import Sampling
+
+# A direction whose prior variance is below this share of its noise is dropped.
+_NEGLIGIBLE_SNR = 0.15
+
+
+def reduced_basis(atoms: Atoms, power: FloatArray, noise: FloatArray) -> FloatArray:
+    """L, (grid, rank), with L Lᵀ the covariance of a sum of atoms of spectral density `power`."""
+    size = atoms.waves.shape[2]
+    variance = np.tile(power * atoms.area, 2)
+    noise = np.tile(noise, 2)
+    chosen = np.flatnonzero(variance * atoms.gram.diagonal() > _NEGLIGIBLE_SNR * noise)
+    if not chosen.size:
+        return np.zeros((size, 0))
+    scale = np.sqrt(variance[chosen] / noise[chosen])
+    gram = atoms.gram[np.ix_(chosen, chosen)] * scale * scale[:, None]
+    tolerance = max(_NEGLIGIBLE_SNR, 1e-12 * gram.diagonal().max())
+    factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=tolerance, lower=True, overwrite_a=True)
+    pivots -= 1
+    factor = np.tril(factor[:, :rank])
+    # The first `rank` pivots span the rest; `spread` is how all the atoms' variance falls on them.
+    spread = factor * np.sqrt(noise[chosen[pivots]])[:, None]
+    root, _ = lapack.dpotrf(spread.T @ spread, lower=True)
+    mixing = blas.dtrsm(1.0, factor[:rank], root, lower=True, trans_a=True) * scale[pivots[:rank], None]
+    return atoms.waves.reshape(-1, size)[chosen[pivots[:rank]]].T @ mixing
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`basis` is (grid, unknown) and `order` each unknown's k. `whitener` is R⁻¹; RᵀR is the precision."""
+
+    basis: FloatArray
+    order: IntArray
+    order_count: int
+    mean: FloatArray
+    whitener: FloatArray
+
+    @cached_property
+    def _blocks(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(np.searchsorted(self.order, range(self.order_count + 1)))]
+
+    @cached_property
+    def _at_knots(self) -> FloatArray:
+        values = 4 * self.basis
+        values[1:] += self.basis[:-1]
+        values[:-1] += self.basis[1:]
+        return values / 6
+
+    @cached_property
+    def coefficients(self) -> FloatArray:
+        """cₖ as (order, grid)."""
+        return self.coefficients_after(np.zeros_like(self.mean))
+
+    def coefficients_after(self, whitened_change: FloatArray) -> FloatArray:
+        mean = self.mean + self.whitener @ whitened_change
+        return np.array([self.basis[:, block] @ mean[block] for block in self._blocks])
+
+    def mean_variance(self) -> FloatArray:
+        """The signal's variance at each grid point, averaged over the strokes."""
+        total = np.zeros(len(self.basis))
+        for block in self._blocks:
+            rows, part = self.whitener[block], self._at_knots[:, block]
+            total += np.einsum("ij,ij->i", part @ (rows @ rows.T), part)
+        return total
+
+    def variance(self, polynomials: FloatArray) -> FloatArray:
+        """The signal's variance as (stroke, grid)."""
+        parts = np.stack([self._at_knots[:, block] @ self.whitener[block] for block in self._blocks], axis=1)
+        covariance = (parts @ parts.transpose(0, 2, 1)).reshape(len(parts), -1)
+        pairs = (polynomials[:, :, None] * polynomials[:, None, :]).reshape(len(polynomials), -1)
+        return np.maximum(pairs @ covariance.T, 0)
+
+    def whitened(self, rows: FloatArray, polynomials: FloatArray) -> FloatArray:
+        """Functionals of each row's own trace, scaled so that their inner products are covariances."""
+        return ((rows @ self.basis) * polynomials[:, self.order]) @ self.whitener
+
+
+def solve(
+    bases: list[FloatArray],
+    sampling: Sampling,
+    polynomials: FloatArray,
+    values: FloatArray,
+    weight: FloatArray,
+) -> Posterior:
+    """`weight` is each sample's inverse variance; `bases` holds one reduced basis per column of φ."""
+    order = np.repeat(np.arange(len(bases)), [basis.shape[1] for basis in bases])
+    basis = np.concatenate(bases, axis=1)
+    if not order.size:
+        return Posterior(basis, order, len(bases), np.zeros(0), np.zeros((0, 0)))
+    live = np.unique(order)
+    starts = np.searchsorted(order, range(len(bases) + 1))
+    later, earlier = np.tril_indices(len(live))
+    bands = sampling.normal_bands(weight, polynomials[:, live[later]] * polynomials[:, live[earlier]])
+    precision = np.zeros((order.size, order.size), order="F")
+    for position, k in enumerate(live):
+        padded = np.zeros((len(basis) + 6, bases[k].shape[1]))
+        padded[3:-3] = bases[k]
+        applied = bands[:, later == position] @ sliding_window_view(padded, 7, axis=0).transpose(0, 2, 1)
+        for column, other in enumerate(live[: position + 1]):
+            precision[starts[other] : starts[other + 1], starts[k] : starts[k + 1]] = (
+                bases[other].T @ applied[:, column]
+            )
+    diagonal = np.diag_indices(order.size)
+    precision[diagonal] += 1 + 1e-12 * precision[diagonal].max()
+    root, _ = lapack.dpotrf(precision, overwrite_a=True)
+    whitener, _ = lapack.dtrtri(root, overwrite_c=True)
+    gathered = sampling.spread(weight * values).T @ polynomials
+    projected = np.einsum("ij,ij->j", basis, gathered[:, order])
+    return Posterior(basis, order, len(bases), whitener @ (projected @ whitener), whitener)

@@ -1,0 +1,101 @@
+"""Cubic B-splines on an even grid: signals that can be read at the exact time of any sample."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.sparse import csr_array
+
+from seisapp.model.arrays import FloatArray, IntArray
+
+_TAPS = np.arange(4)
+_FIRST, _SECOND = np.triu_indices(4)
+
+
+@dataclass(frozen=True)
+class Grid:
+    start_s: float
+    step_s: float
+    size: int
+
+    @classmethod
+    def covering(cls, first_s: float, last_s: float, step_s: float) -> "Grid":
+        # Sizes come in steps, so that tiles share one cached dictionary.
+        size = 16 * math.ceil(((last_s - first_s) / step_s + 6) / 16)
+        return cls((math.floor(first_s / step_s) - 2) * step_s, step_s, size)
+
+    @property
+    def time_s(self) -> FloatArray:
+        return self.start_s + self.step_s * np.arange(self.size)
+
+
+class Sampling:
+    """Reads traces of spline coefficients, (stroke, grid), at the times (stroke, sample)."""
+
+    def __init__(self, grid: Grid, time_s: FloatArray) -> None:
+        self.grid = grid
+        exact = (time_s - grid.start_s) / grid.step_s
+        position = np.clip(exact, 1, grid.size - 3)
+        self.inside = position == exact
+        whole = position.astype(np.int32)
+        self.nearest = np.rint(position).astype(np.intp)
+        self._fraction = position - whole
+        self._columns = (whole - 1)[..., None] + _TAPS.astype(np.int32)
+
+    @cached_property
+    def _weights(self) -> FloatArray:
+        u, v = self._fraction, 1 - self._fraction
+        u2, v2 = u * u, v * v
+        return np.stack([v2 * v / 6, 2 / 3 - u2 * (1 - u / 2), 2 / 3 - v2 * (1 - v / 2), u2 * u / 6], axis=-1)
+
+    @cached_property
+    def _flat_columns(self) -> IntArray:
+        return self._columns + self.grid.size * np.arange(len(self._columns))[:, None, None]
+
+    def values(self, traces: FloatArray) -> FloatArray:
+        return np.einsum("ijk,ijk->ij", np.take(traces, self._flat_columns), self._weights)
+
+    def delayed_values(self, traces: FloatArray, reach: int) -> FloatArray:
+        """`values` with the traces delayed by −`reach` to `reach` steps, as (stroke, sample, delay)."""
+        padded = np.pad(traces, ((0, 0), (reach, reach)), mode="edge")
+        rows = np.arange(len(traces))[:, None]
+        stretches = sliding_window_view(padded, 2 * reach + 4, axis=1)[rows, self._columns[..., 0]]
+        return np.einsum("ijdk,ijk->ijd", sliding_window_view(stretches, 4, axis=2), self._weights)[..., ::-1]
+
+    def slopes(self, traces: FloatArray) -> FloatArray:
+        """Time derivatives, per second."""
+        u, v = self._fraction, 1 - self._fraction
+        weights = np.stack([-v * v / 2, u * (1.5 * u - 2), v * (2 - 1.5 * v), u * u / 2], axis=-1)
+        return np.einsum("ijk,ijk->ij", np.take(traces, self._flat_columns), weights) / self.grid.step_s
+
+    def spread(self, samples: FloatArray) -> csr_array:
+        """The adjoint of `values`, as a sparse (stroke, grid) array."""
+        return _rows(self._weights * samples[..., None], self._columns, self.grid.size)
+
+    def matrix(self) -> csr_array:
+        """One row per sample, reading a single trace."""
+        return _rows(self._weights.reshape(-1, 4), self._columns.reshape(-1, 4), self.grid.size)
+
+    def histogram(self, samples: FloatArray) -> FloatArray:
+        """The sum, over all strokes, of the samples nearest to each grid point."""
+        return np.bincount(self.nearest.ravel(), samples.ravel(), self.grid.size).astype(float)
+
+    def normal_bands(self, weight: FloatArray, stroke_factors: FloatArray) -> FloatArray:
+        """The diagonals −3 to 3 of Σᵢ fᵢ BᵢᵀWᵢBᵢ for each column f of `stroke_factors`: (grid, column, 7)."""
+        size = self.grid.size
+        products = self._weights[..., _FIRST] * self._weights[..., _SECOND] * weight[..., None]
+        columns = self._columns[..., _FIRST] + (size * (_SECOND - _FIRST)).astype(np.int32)
+        upper = (_rows(products, columns, 4 * size).T @ stroke_factors).reshape(4, size, -1)
+        bands = np.zeros((size, stroke_factors.shape[1], 7))
+        for lag in range(4):
+            bands[:, :, 3 + lag] = upper[lag]
+            bands[lag:, :, 3 - lag] = upper[lag, : size - lag]
+        return bands
+
+
+def _rows(entries: FloatArray, columns: IntArray, width: int) -> csr_array:
+    count = len(entries)
+    starts = np.arange(count + 1, dtype=np.int32) * (entries.size // max(count, 1))
+    return csr_array((entries.ravel(), columns.ravel(), starts), shape=(count, width))

@@ -1,0 +1,132 @@
+"""From a continuous record to each stroke's samples at their exact times."""
+
+import math
+
+import numpy as np
+
+from seisapp.model.arrays import NS_PER_S, BoolArray, FloatArray
+from seisapp.model.errors import InputError
+from seisapp.model.reconstruction import StrokeSamples
+from seisapp.model.session import HammerSession
+
+# The quiet stretch ends this long before a stroke, clear of any trigger error.
+_QUIET_END_S = -0.05
+_LONGEST_QUIET_S = 1.0
+_MIN_CLIPPED_SAMPLES = 4
+
+
+class StrokeCutter:
+    """Cuts any window out of a session. Offsets are removed, and clipped or missing samples are NaN."""
+
+    def __init__(self, session: HammerSession) -> None:
+        recording, triggers = session.recording, session.triggers
+        if triggers is None or not len(triggers):
+            raise InputError("The session has no trigger times.")
+        rates_hz = [segment.sampling_rate_hz for segment in recording.segments]
+        if max(rates_hz) > 1.001 * min(rates_hz):
+            raise InputError(f"The channels differ in rate: {min(rates_hz):g} and {max(rates_hz):g} sps.")
+        self.interval_s = 1 / rates_hz[0]
+        self._stroke_s = (triggers.times_ns - recording.start_ns) / NS_PER_S + session.delay_s
+        self._channels = []
+        for channel_id in recording.channel_ids:
+            segments = recording.segments_of(channel_id)
+            time_s = np.concatenate([segment.times_s(recording.start_ns) for segment in segments])
+            values = np.concatenate([segment.samples for segment in segments], dtype=float)
+            values[np.isinf(values)] = np.nan
+            if len(segments) > 1:
+                time_s, first = np.unique(time_s, return_index=True)
+                values = values[first]
+            self._channels.append((time_s, values))
+        self.clipped_samples = sum(_mask_clipping(values) for _, values in self._channels)
+
+        gaps_s = np.diff(np.unique(self._stroke_s))
+        self.spacing_s = float(np.median(gaps_s)) if gaps_s.size else math.inf
+        quiet_s = (_QUIET_END_S - min(_LONGEST_QUIET_S, 0.3 * self.spacing_s), _QUIET_END_S)
+        quiet = self._cut(quiet_s, 0.0)[1]
+        measured = [
+            _offsets_and_noise(part, values) for part, (_, values) in zip(quiet, self._channels, strict=True)
+        ]
+        self._offsets = np.array([offsets for offsets, _ in measured])
+        self.noise = np.array([noise for _, noise in measured])
+
+    def cut(self, window_s: tuple[float, float], shift_s: FloatArray | float = 0.0) -> StrokeSamples:
+        time_s, values = self._cut(window_s, shift_s)
+        return StrokeSamples(time_s, values - self._offsets[..., None], self.interval_s)
+
+    def _cut(
+        self, window_s: tuple[float, float], shift_s: FloatArray | float
+    ) -> tuple[FloatArray, FloatArray]:
+        start_s, end_s = window_s
+        stroke_s = self._stroke_s + shift_s
+        slots = np.arange(max(1, math.ceil((end_s - start_s) / self.interval_s - 1e-4)))
+        nominal_s = start_s + slots * self.interval_s
+        times, samples = [], []
+        for time_s, values in self._channels:
+            wanted = np.searchsorted(time_s, stroke_s + start_s - 1e-9)[:, None] + slots
+            index = np.minimum(wanted, len(time_s) - 1)
+            after_s = time_s[index] - stroke_s[:, None]
+            recorded = (wanted == index) & (after_s < end_s + self.interval_s)
+            times.append(np.where(recorded, after_s, nominal_s))
+            samples.append(np.where(recorded & (after_s < end_s - 1e-9), values[index], np.nan))
+        return np.array(times), np.array(samples)
+
+
+def cut_strokes(
+    session: HammerSession, window_s: tuple[float, float], shift_s: FloatArray | float = 0.0
+) -> StrokeSamples:
+    """The samples within `window_s` of each listed time plus `shift_s`."""
+    return StrokeCutter(session).cut(window_s, shift_s)
+
+
+def measure_noise(session: HammerSession) -> FloatArray:
+    """The standard deviation between strokes, per component; NaN where nothing was recorded there."""
+    return StrokeCutter(session).noise
+
+
+def has_samples(samples: StrokeSamples) -> BoolArray:
+    """Strokes of which at least half was recorded."""
+    return np.isfinite(samples.values).mean(axis=2).max(axis=0) >= 0.5
+
+
+def sampling_phases(samples: StrokeSamples) -> FloatArray:
+    """Where in the sample interval each stroke's samples fall, from 0 to 1."""
+    return samples.time_s[0, :, 0] / samples.sample_interval_s % 1
+
+
+def largest_phase_gap(phases: FloatArray) -> float:
+    """The widest share of the sample interval in which no stroke has samples."""
+    ordered = np.sort(phases)
+    return float(np.diff(ordered, append=ordered[0] + 1).max())
+
+
+def _offsets_and_noise(quiet: FloatArray, channel: FloatArray) -> tuple[FloatArray, float]:
+    present = np.isfinite(quiet)
+    count = present.sum(axis=1)
+    enough = count >= 4
+    if not enough.any():
+        finite = channel[np.isfinite(channel)]
+        return np.full(len(quiet), np.median(finite) if finite.size else 0.0), math.nan
+    means = np.where(present, quiet, 0).sum(axis=1) / np.maximum(count, 1)
+    variances = np.where(present, (quiet - means[:, None]) ** 2, 0).sum(axis=1) / np.maximum(count - 1, 1)
+    # A glitch, or the stroke that a misfire missed, may lie in the quiet stretch.
+    calm = enough & (variances <= 4 * np.median(variances[enough]))
+    variance = float(variances[calm].mean())
+    if means[calm].var() <= 2 * variance / count[calm].mean():
+        return np.full(len(quiet), means[calm].mean()), math.sqrt(variance)
+    strokes = np.arange(len(quiet))
+    return np.interp(strokes, strokes[calm], means[calm]), math.sqrt(variance)
+
+
+def _mask_clipping(values: FloatArray) -> int:
+    """Set to NaN the samples piled up at either extreme, and count them."""
+    finite = values[np.isfinite(values)]
+    clipped = 0
+    for extreme in {finite.min(), finite.max()} if finite.size else ():
+        pile = int(np.count_nonzero(finite == extreme))
+        # A natural extreme is no more common than the values just inside it, and is rare.
+        if _MIN_CLIPPED_SAMPLES <= pile < finite.size / 5:
+            levels, counts = np.unique(finite, return_counts=True)
+            if pile >= 3 * (counts[1:4] if extreme == levels[0] else counts[-4:-1]).mean():
+                values[values == extreme] = np.nan
+                clipped += pile
+    return clipped

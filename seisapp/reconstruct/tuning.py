@@ -1,0 +1,169 @@
+"""Choosing parameters by the misfit on strokes left out of the fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, get_args
+
+import numpy as np
+
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.gather import Gather
+from seisapp.model.recording import Recording
+from seisapp.model.session import HammerSession, Triggers
+from seisapp.model.tasks import Runner, run_in_place
+from seisapp.model.tuning import Tuning, TuningPoint
+from seisapp.reconstruct.parameters import Method, ReconstructionParameters
+from seisapp.reconstruct.pipeline import reconstruct
+from seisapp.reconstruct.problem import pose, with_triggers
+from seisapp.reconstruct.quality import error_against_truth
+from seisapp.reconstruct.timing import Timing, refine_triggers
+from seisapp.reconstruct.tuning_parameters import SweepParameters
+from seisapp.reconstruct.wavelets import choose_wavelet, dominant_frequency_hz
+
+_TUNED_STROKES = 200
+_RECORD_MARGIN_S = 70
+_TUNED_SETTINGS = ("wavelet", "max_slowness_s_per_m", "sigma")
+# Auto-tune leaves a setting alone for a gain smaller than this: the figure itself is no more exact.
+_WORTHWHILE_GAIN = 0.002
+
+
+def sweep(session: HammerSession, parameters: SweepParameters, *, runner: Runner = run_in_place) -> Tuning:
+    """Reconstruct the middle 200 strokes once for each value of one setting."""
+    bench = _Bench(session, parameters.base, runner)
+    values = parameters.values or bench.usual_values(parameters.vary)
+    points = bench.try_values(bench.base, parameters.vary, values, keep_gathers=True)
+    return bench.result(points, int(np.argmin([point.quality.misfit_over_noise for point in points])))
+
+
+def auto_tune(
+    session: HammerSession,
+    parameters: ReconstructionParameters | None = None,
+    *,
+    runner: Runner = run_in_place,
+) -> Tuning:
+    """Sweep the wavelet, the slowness range and σ in turn, each from the best settings so far."""
+    bench = _Bench(session, parameters or ReconstructionParameters(), runner)
+    points = bench.try_values(bench.base, "wavelet", [bench.base.wavelet], keep_gathers=False)
+    best = 0
+    for name in _TUNED_SETTINGS:
+        current = ReconstructionParameters(**points[best].parameters)
+        values = [value for value in bench.usual_values(name) if value != getattr(current, name)]
+        points += bench.try_values(current, name, values, keep_gathers=False)
+        misfits = [point.quality.misfit_over_noise for point in points]
+        if min(misfits) < (1 - _WORTHWHILE_GAIN) * misfits[best]:
+            best = int(np.argmin(misfits))
+    return bench.result(points, best)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    session: HammerSession
+    parameters: ReconstructionParameters
+    timing: Timing | None
+    vary: str
+    keep_gather: bool
+
+
+class _Bench:
+    """The strokes to tune on, timed once for all trials."""
+
+    def __init__(self, session: HammerSession, parameters: ReconstructionParameters, runner: Runner) -> None:
+        session = with_triggers(session)
+        usable = np.flatnonzero(pose(session, parameters).usable)
+        usable = usable[max(0, (len(usable) - _TUNED_STROKES) // 2) :][:_TUNED_STROKES]
+        self._strokes = range(usable[0], usable[-1] + 1)
+        self._overrides = {name: getattr(parameters, name) for name in ("keep_strokes", "drop_strokes")}
+        self.base = self._renumbered(parameters)
+        self._session = _part_of(session, slice(usable[0], usable[-1] + 1))
+        self._problem = pose(self._session, self.base)
+        self._runner = runner
+        self._timing: Timing | None = None
+
+    def usual_values(self, name: str) -> Sequence[Any]:
+        if name == "wavelet":
+            # The four of Sollberger et al. (2021), figure 9.
+            estimated = choose_wavelet(
+                replace(self._problem, parameters=self.base.changed(wavelet="estimate"))
+            )
+            peak_hz = min(max(5, 5 * round(dominant_frequency_hz(estimated) / 5)), 0.2 / self._problem.step_s)
+            return ["estimate", f"ricker:{peak_hz:g}", f"ricker:{round(peak_hz * 4 / 3)}", "dirac"]
+        if name == "sigma":
+            return [float(f"{factor * self._problem.noise.mean():.3g}") for factor in (0.5, 1, 1.5, 2, 4)]
+        values: dict[str, Sequence[Any]] = {
+            "method": get_args(Method),
+            "max_slowness_s_per_m": (0.0, 0.005, 0.01, 0.02, 0.04, 0.08),
+            "min_velocity_m_per_s": (12.5, 25.0, 50.0, 100.0, 200.0, 400.0),
+            "wavelet_refinements": (0, 1, 2, 3),
+            "refine_triggers": (False, True),
+        }
+        return values[name]
+
+    def try_values(
+        self, base: ReconstructionParameters, name: str, values: Sequence[Any], *, keep_gathers: bool
+    ) -> list[TuningPoint]:
+        base = base.changed(keep_strokes=self.base.keep_strokes, drop_strokes=self.base.drop_strokes)
+        if name == "max_slowness_s_per_m":
+            base = base.changed(min_slowness_s_per_m=None, min_velocity_m_per_s=None)
+        if name == "method":  # all on the same triggers, or the comparison would be of the timing
+            base = base.changed(refine_triggers=base.refines_triggers)
+        candidates = [base.changed(**{name: value}) for value in values]
+        if self._timing is None and any(candidate.refines_triggers for candidate in candidates):
+            self._timing = refine_triggers(self._problem, self._runner)
+        trials = [_Trial(self._session, each, self._timing, name, keep_gathers) for each in candidates]
+        shown = ReconstructionParameters.model_fields[name].title
+        points = self._runner(_try, trials, stage=f"Trying: {shown}")
+        return [replace(point, parameters={**point.parameters, **self._overrides}) for point in points]
+
+    def result(self, points: list[TuningPoint], best: int) -> Tuning:
+        return Tuning(tuple(points), best, self._strokes[0], self._strokes[-1])
+
+    def _renumbered(self, parameters: ReconstructionParameters) -> ReconstructionParameters:
+        own = {
+            name: tuple(stroke - self._strokes[0] for stroke in strokes if stroke in self._strokes)
+            for name, strokes in self._overrides.items()
+        }
+        return parameters.changed(**own)
+
+
+def _try(trial: _Trial) -> TuningPoint:
+    result = reconstruct(trial.session, trial.parameters, timing=trial.timing)
+    value = getattr(trial.parameters, trial.vary)
+    return TuningPoint(
+        trial.vary,
+        f"{value:g}" if isinstance(value, float) else str(value),
+        value,
+        dict(trial.parameters),
+        result.quality,
+        error_against_truth(result.gather, trial.session.truth),
+        result.gather if trial.keep_gather else None,
+        result.wavelet,
+    )
+
+
+def _part_of(session: HammerSession, strokes: slice) -> HammerSession:
+    """These strokes and the record around them, so that little is sent to the workers."""
+    listed, truth = session.triggers, session.truth
+    assert listed is not None
+    depth_m, tilt_deg = (
+        None if values is None else values[strokes] for values in (listed.depth_m, listed.tilt_deg)
+    )
+    triggers = Triggers(listed.times_ns[strokes], depth_m, tilt_deg, listed.relative)
+    segments = []
+    for segment in session.recording.segments:
+        ends_s = (np.array([triggers.times_ns.min(), triggers.times_ns.max()]) - segment.start_ns) / NS_PER_S
+        ends_s += session.delay_s + np.array([-_RECORD_MARGIN_S, _RECORD_MARGIN_S])
+        first, last = np.clip(ends_s * segment.sampling_rate_hz, 0, len(segment.samples)).astype(int)
+        if last > first:
+            start_ns = segment.start_ns + round(int(first) * NS_PER_S / segment.sampling_rate_hz)
+            segments.append(replace(segment, start_ns=start_ns, samples=segment.samples[first:last]))
+    if truth is not None:
+        known = truth.gather
+        truth = replace(
+            truth,
+            gather=Gather(known.data[:, strokes], known.time_s, known.components, known.units),
+            trigger_shift_s=truth.trigger_shift_s[strokes],
+            misfires=tuple(stroke - strokes.start for stroke in truth.misfires),
+        )
+    return replace(
+        session, recording=Recording(tuple(segments)), triggers=triggers, truth=truth, companion=None
+    )

@@ -1,0 +1,102 @@
+"""The wavelet: estimated from the strokes, Ricker, Dirac, or the user's own samples."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from seisapp.model.arrays import FloatArray
+from seisapp.model.errors import ParameterError
+from seisapp.model.reconstruction import Wavelet
+from seisapp.model.session import HammerSession
+from seisapp.reconstruct.parameters import ReconstructionParameters
+from seisapp.reconstruct.problem import Problem, pose
+from seisapp.reconstruct.screening import distrust_loud_strokes, screen
+from seisapp.reconstruct.tile_model import TileModel
+from seisapp.reconstruct.tiling import time_stretches
+
+NEIGHBOURS = 20
+_FIRST_ARRIVAL_SHARE = 0.3
+_LONGEST_HALF_STEPS = 400
+
+
+def wavelet_for(session: HammerSession, parameters: ReconstructionParameters) -> Wavelet:
+    """The wavelet that these parameters start from."""
+    return choose_wavelet(pose(session, parameters))
+
+
+def choose_wavelet(problem: Problem) -> Wavelet:
+    parameters, step_s = problem.parameters, problem.step_s
+    if parameters.wavelet == "estimate":
+        return first_arrival(_merged_neighbours(problem), step_s)
+    if parameters.wavelet == "dirac":
+        return Wavelet(step_s * np.arange(-20, 21), np.eye(41)[20], "Dirac")
+    if parameters.wavelet == "file":
+        amplitude = unit_peak(np.array(parameters.wavelet_samples))
+        time_s = (np.arange(len(amplitude)) - np.argmax(np.abs(amplitude))) * (
+            parameters.wavelet_interval_s or 0
+        )
+        return Wavelet(time_s, amplitude, "From a file")
+    peak_hz = float(parameters.wavelet.removeprefix("ricker:"))
+    if peak_hz > 0.3 / step_s:
+        raise ParameterError(f"Wavelet: at most ricker:{0.3 / step_s:g} can be resolved, not {peak_hz:g} Hz.")
+    half = math.ceil(1.5 / (peak_hz * step_s))
+    time_s = step_s * np.arange(-half, half + 1)
+    argument = (np.pi * peak_hz * time_s) ** 2
+    return Wavelet(time_s, (1 - 2 * argument) * np.exp(-argument), f"Ricker, {peak_hz:g} Hz")
+
+
+def first_arrival(traces: FloatArray, step_s: float) -> Wavelet:
+    """Two dominant periods around the first strong peak of the strongest of `traces` (component, time)."""
+    trace = traces[np.argmax((traces**2).sum(axis=1))]
+    description = f"First arrival of {NEIGHBOURS} neighbouring strokes"
+    if not np.ptp(trace):
+        return Wavelet(step_s * np.arange(-1, 2), np.eye(3)[1], description)
+    slope = np.gradient(trace)
+    # Weighting by the slope picks the pulses' period over that of any slow ringing.
+    period = 2 * np.pi * np.sqrt((slope**2).sum() / ((np.gradient(slope) ** 2).sum() or 1))
+    half = int(np.clip(1.2 * period, 3, _LONGEST_HALF_STEPS))
+    size = np.abs(trace)
+    onset = int(np.argmax(size > _FIRST_ARRIVAL_SHARE * size.max()))
+    peak = onset + int(np.argmax(size[onset : onset + half // 2 + 1]))
+    lags = np.arange(-half, half + 1)
+    piece = np.pad(trace, half)[peak + half + lags] * np.cos(np.pi / 2 * lags / half) ** 2
+    return Wavelet(lags * step_s, unit_peak(piece * np.sign(trace[peak])), description)
+
+
+def dominant_frequency_hz(wavelet: Wavelet) -> float:
+    """The centroid of the power spectrum."""
+    length = 4 * len(wavelet.amplitude)
+    power = np.abs(np.fft.rfft(wavelet.amplitude, length)) ** 2
+    return float(np.average(np.fft.rfftfreq(length, wavelet.time_s[1] - wavelet.time_s[0]), weights=power))
+
+
+def on_grid(wavelet: Wavelet, step_s: float) -> FloatArray:
+    """Centred samples of unit energy, `step_s` apart, by band-limited interpolation."""
+    half = min(math.ceil(np.abs(wavelet.time_s).max() / step_s - 1e-6), _LONGEST_HALF_STEPS)
+    coarser_s = max(step_s, np.ptp(wavelet.time_s[:2]))
+    near = np.abs(wavelet.time_s) <= (half + 1) * step_s
+    kernel = np.sinc((step_s * np.arange(-half, half + 1)[:, None] - wavelet.time_s[near]) / coarser_s)
+    samples = kernel @ wavelet.amplitude[near]
+    return samples / np.linalg.norm(samples)
+
+
+def unit_peak(samples: FloatArray) -> FloatArray:
+    return samples / np.abs(samples).max()
+
+
+def _merged_neighbours(problem: Problem) -> FloatArray:
+    """One trace per component, in the data's units, fitted to the samples of the middle strokes."""
+    strokes = np.flatnonzero(problem.usable)
+    strokes = strokes[max(0, (len(strokes) - NEIGHBOURS) // 2) :][:NEIGHBOURS]
+    stretches_s = time_stretches(problem.fitted_window_s, problem.step_s)
+    stretch_s = stretches_s[problem.strongest(stretches_s)]
+    block = replace(problem, sigma=problem.noise).block(
+        problem.samples(stretch_s), slice(strokes[0], strokes[-1] + 1)
+    )
+    model = TileModel(replace(block, slowness_range_s_per_m=(0.0, 0.0)))
+    distrust_loud_strokes(model)
+    model.start()
+    screen(model)
+    model.refit()
+    return model.traces(np.arange(*stretch_s, problem.step_s))[:, 0] * problem.noise[:, None]

@@ -1,0 +1,24 @@
+"""Auto-tune and sweeps as jobs."""
+
+from seisapp.model.tuning import Tuning
+from seisapp.reconstruct.parameters import ReconstructionParameters
+from seisapp.reconstruct.tuning_parameters import SweepParameters
+from seisapp.workspace.jobs import JobContext
+from seisapp.workspace.kinds.reconstruction import triggered_session
+from seisapp.workspace.runs import JobKind
+
+
+def _auto_tune(context: JobContext, parameters: ReconstructionParameters) -> Tuning:
+    from seisapp.reconstruct.tuning import auto_tune
+
+    return auto_tune(triggered_session(context), parameters, runner=context.runner)
+
+
+def _sweep(context: JobContext, parameters: SweepParameters) -> Tuning:
+    from seisapp.reconstruct.tuning import sweep
+
+    return sweep(triggered_session(context), parameters, runner=context.runner)
+
+
+AUTO_TUNE = JobKind("auto-tune", 1, ReconstructionParameters, Tuning, _auto_tune)
+SWEEP = JobKind("sweep", 1, SweepParameters, Tuning, _sweep)
