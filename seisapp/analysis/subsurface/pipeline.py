@@ -1,0 +1,170 @@
+"""From strokes to stacks, arrival times and Q."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisapp.analysis.subsurface.attenuation import QEstimate, q_from_amplitudes, q_from_spectral_ratios
+from seisapp.analysis.subsurface.direct import (
+    DirectWave,
+    DirectWindow,
+    Radiation,
+    fit_direct_wave,
+    refine_direct_wave,
+    separate,
+)
+from seisapp.analysis.subsurface.parameters import StackParameters, SubsurfaceParameters
+from seisapp.analysis.subsurface.reflection import Reflection, ReflectionSearch
+from seisapp.analysis.subsurface.slices import COHERENCE_TOLERANCE_S, MIN_SLICES, DepthSection, stack_slices
+from seisapp.analysis.subsurface.spectra import lags_s, peak_time_s
+from seisapp.analysis.subsurface.tracks import LayerFit, Tracks, fit_layer, follow_peak
+from seisapp.model.arrays import FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.geometry import Geometry
+from seisapp.model.tasks import report_progress
+from seisapp.simulate.halfspace import Source
+
+# A peak followed through overlapping waves may be off by this share of a period.
+PEAK_ERROR_PERIODS = 0.15
+
+_FIRST_GUESS_M_PER_S = 300.0
+_GOOD_MISFIT = 0.35
+_MIN_ERROR_PERIODS = 0.003
+_LAG_ERROR_PERIODS = 0.08
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What the stacks show. Times hold the source's delay; `reflection` is None where none was found."""
+
+    tracks: Tracks
+    direct: DirectWave
+    reflection: Reflection | None
+    q_amplitudes: QEstimate
+    q_spectra: QEstimate
+
+
+@dataclass(frozen=True, eq=False)
+class Subsurface:
+    """`findings` is None where the strokes can be stacked and no more; `notices` then say why."""
+
+    section: DepthSection
+    findings: Findings | None
+    source_delay_s: float | None
+    notices: tuple[str, ...]
+
+    def layer(self, tracks: Tracks | None = None) -> LayerFit | None:
+        """Velocity and thickness from the automatic tracks, or from edited ones."""
+        if self.findings is None:
+            return None
+        return fit_layer(self.section, tracks or self.findings.tracks, source_delay_s=self.source_delay_s)
+
+
+def stack_by_depth(gather: Gather, geometry: Geometry, parameters: StackParameters) -> DepthSection:
+    """Depth slices sized by the coherence rule, for the velocity and the band that the data show."""
+    paths = geometry.paths_of(gather)
+    velocity, tolerance_s = _FIRST_GUESS_M_PER_S, COHERENCE_TOLERANCE_S
+    if parameters.slice_m is None and not gather.time_zero_is_relative:
+        plain = parameters.changed(stack="linear", delays="triggers")
+        first = stack_slices(gather, paths, plain, velocity_m_per_s=velocity, tolerance_s=tolerance_s)
+        if first.descends:
+            window = DirectWindow(first)
+            velocity = min(window.apparent_velocity_m_per_s(), 2 * velocity)
+            tolerance_s = min(tolerance_s, 1 / (16 * window.dominant_hz))
+    return stack_slices(gather, paths, parameters, velocity_m_per_s=velocity, tolerance_s=tolerance_s)
+
+
+def analyse_subsurface(gather: Gather, geometry: Geometry, parameters: SubsurfaceParameters) -> Subsurface:
+    """Stack the strokes, track the direct and the reflected P wave, and estimate Q."""
+    section = stack_by_depth(gather, geometry, parameters)
+    delay_s = None if parameters.source_delay_ms is None else parameters.source_delay_ms / 1000
+    if obstacle := _obstacle(section):
+        return Subsurface(section, None, delay_s, (obstacle,))
+    report_progress(0.2)
+    window = DirectWindow(section)
+    direct = fit_direct_wave(window, _source_kinds(parameters, section.simulated))
+    report_progress(0.7)
+    tracks, reflection = _track(window, direct)
+    if reflection and not direct.overlapped and np.nanmin(tracks.reflected_s) < window.end_s:
+        cleared = DirectWindow(replace(section, mean=section.mean - reflection.traces))
+        if (again := refine_direct_wave(cleared, direct.medium, False)).misfit < direct.misfit:
+            window, direct = cleared, again
+    amplitudes, spectra = q_from_amplitudes(window, direct), q_from_spectral_ratios(window, direct)
+    notices = []
+    if direct.misfit > _GOOD_MISFIT:
+        notices.append(
+            f"A uniform half-space leaves {direct.misfit:.0%} of the direct wave unexplained, so its "
+            "first peak was followed instead. The velocity is an average, and Q is poorly bounded."
+        )
+    return Subsurface(
+        section, Findings(tracks, direct, reflection, amplitudes, spectra), delay_s, tuple(notices)
+    )
+
+
+def _obstacle(section: DepthSection) -> str | None:
+    if section.time_zero_is_relative:
+        return "Time zero is not the stroke, so times give no velocity, thickness or Q. Import trigger times."
+    if not section.descends:
+        return "Velocity, thickness and Q need a mole that sinks, and a depth for each stroke."
+    if section.component != "Z":
+        return "Velocity, thickness and Q come from the component Z."
+    if len(section.depth_m) < MIN_SLICES:
+        return (
+            f"Velocity, thickness and Q need {MIN_SLICES} slices or more. Use thinner ones, or more strokes."
+        )
+    return None
+
+
+def _source_kinds(parameters: SubsurfaceParameters, simulated: bool) -> list[tuple[Radiation, Source]]:
+    kinds: list[tuple[Radiation, Source]] = [("force", parameters.spreading or "point")]
+    if simulated and parameters.spreading is None:
+        kinds.append(("force", "line"))
+    kinds.append(("isotropic", parameters.spreading or "point"))
+    return [kind for kind in kinds if parameters.radiation in (None, kind[0])]
+
+
+def _track(window: DirectWindow, direct: DirectWave) -> tuple[Tracks, Reflection | None]:
+    section, transform, medium = window.section, window.transform, direct.medium
+    period_s = 1 / window.dominant_hz
+    source = np.zeros(len(transform.frequency_hz), dtype=complex)
+    model = np.zeros_like(window.spectra)
+    rows = np.arange(len(section.depth_m))
+    source[window.band], response, standing = separate(window, medium, direct.overlapped, rows, window.band)
+    model[:, window.band] = source[window.band] * response
+    delay_s = _first_peak_s(np.abs(transform.analytic(source)), section.time_s)
+    trusted = direct.misfit <= _GOOD_MISFIT
+    if trusted:
+        data, frequency_hz = window.spectra[:, window.band] - standing, transform.frequency_hz[window.band]
+        lags = lags_s(data, model[:, window.band], frequency_hz, reach_s=period_s / 4)
+        direct_s = delay_s + section.distance_m / medium.vp_m_per_s + lags
+        direct_s[: window.rows[0]] = np.nan
+    else:
+        envelopes = np.abs(transform.analytic(transform.forward(section.traces)))
+        direct_s = follow_peak(
+            envelopes, section.time_s, start=rows[-1], start_s=_first_peak_s(envelopes[-1], section.time_s)
+        )
+        # From steep rays only: a force sends mostly S sideways.
+        steep = section.depth_m >= np.abs(section.horizontal_m)
+        direct_s[~steep & (steep.sum() >= MIN_SLICES)] = np.nan
+    search = ReflectionSearch(section, section.mean - transform.analytic(model).real, source)
+    reflection = search.find(medium.vp_m_per_s, velocity_factor=1.5 if trusted else 2.5)
+
+    def error_s(misfit: float) -> float:
+        return period_s * max(misfit / (2 * np.pi), _MIN_ERROR_PERIODS)
+
+    tracks = Tracks(
+        direct_s,
+        np.full(len(rows), np.nan) if reflection is None else delay_s + reflection.travel_s,
+        error_s(direct.misfit) if trusted else PEAK_ERROR_PERIODS * period_s,
+        error_s(max(np.sqrt(1 - reflection.explained), 0.1) if reflection else 1.0),
+        (PEAK_ERROR_PERIODS if direct.overlapped else _LAG_ERROR_PERIODS) * period_s,
+    )
+    return tracks, reflection
+
+
+def _first_peak_s(envelope: FloatArray, time_s: FloatArray) -> float:
+    """The first peak that reaches half of the highest."""
+    index = int(np.argmax(envelope >= envelope.max() / 2))
+    while index + 1 < len(envelope) and envelope[index + 1] > envelope[index]:
+        index += 1
+    return float(peak_time_s(envelope, time_s, np.array(index)))

@@ -1,0 +1,174 @@
+"""Finding the reflection from the base of the regolith.
+
+The reflection comes earlier as the mole sinks. Its ghost, which first goes up to the surface, comes later.
+Below 40 Hz the two overlap in a standing wave whose peaks do not move at all, so both are fitted together.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisapp.analysis.subsurface.slices import DepthSection
+from seisapp.analysis.subsurface.spectra import Transform, energy, lags_s, peak_time_s, tapered_window
+from seisapp.model.arrays import ComplexArray, FloatArray
+
+_CANDIDATES = 8
+_GHOSTS = (1.0, 0.0, -1.0)
+_WATER_LEVEL = 0.05
+_BAND_EDGE = 0.25
+_MIN_SIGNAL_TO_NOISE = 5.0
+_MIN_EXPLAINED = 0.65
+# Of the direct wave. Below this lie the errors of interpolation and of the filters' tails.
+_MIN_AMPLITUDE = 5e-4
+_MIN_SHARE_OF_STRONGEST = 0.3
+_MIN_F_RATIO = 16.0
+
+
+@dataclass(frozen=True, eq=False)
+class Reflection:
+    """`travel_s` is the time along the path from each slice, NaN where it could not be measured, and
+    `surface_s` that from the surface.
+
+    `explained` is the share of the coherent energy around the arrival that the fit accounts for.
+    `traces` are all of the section that moves as the reflection and its ghost do.
+    """
+
+    surface_s: float
+    travel_s: FloatArray
+    amplitude: float
+    signal_to_noise: float
+    explained: float
+    traces: FloatArray
+
+
+class ReflectionSearch:
+    """`residual` is the section less its direct wave; `source` is the pulse, as (frequency,)."""
+
+    def __init__(self, section: DepthSection, residual: FloatArray, source: ComplexArray) -> None:
+        self._section, self._transform = section, Transform(section.time_s)
+        self._residual = residual
+        shaping, self._pulse_s = _shaping_filter(source, self._transform.frequency_hz)
+        self._band = np.flatnonzero(shaping)
+        self._frequency_hz = self._transform.frequency_hz[self._band]
+        # A trace that ends abruptly would ring.
+        time_s = section.time_s
+        ends = tapered_window(time_s, time_s[0], time_s[-1] - self._pulse_s / 2, taper_s=self._pulse_s / 2)
+        self._data, self._noise = (
+            self._transform.forward(x * ends) * shaping for x in (residual, section.noise)
+        )
+        direct = np.abs(self._transform.analytic(self._transform.forward(section.mean) * shaping))
+        self._direct_amplitude = float(np.median(direct.max(axis=1)))
+
+    def find(self, velocity_m_per_s: float, *, velocity_factor: float) -> Reflection | None:
+        """The first reflection that moves within `velocity_factor` of this velocity, if there is one."""
+        slownesses = np.geomspace(1 / velocity_factor, velocity_factor, 25) / velocity_m_per_s
+        time_s = self._section.time_s
+        beams = np.abs([self._beam(self._data, slowness) for slowness in slownesses[::4]]).max(axis=0)
+        noise = np.sqrt(np.mean(np.abs(self._beam(self._noise, 1 / velocity_m_per_s)) ** 2))
+        earliest_s = 2 * self._section.distance_m.max() / velocity_m_per_s
+        peaks = 1 + np.flatnonzero((beams[1:-1] > beams[:-2]) & (beams[1:-1] >= beams[2:]))
+        floor = max(_MIN_SIGNAL_TO_NOISE * noise, _MIN_AMPLITUDE * self._direct_amplitude)
+        peaks = peaks[(time_s[peaks] > earliest_s) & (beams[peaks] > floor)]
+        peaks = np.sort(peaks[np.argsort(-beams[peaks])[:_CANDIDATES]])
+        found = [self._examine(time_s[peak], slownesses, noise) for peak in peaks]
+        # The ghost puts false peaks in a beam, so each find is looked at again, in a window centred on it.
+        found = [self._examine(first.surface_s, slownesses, noise) for first in found if first is not None]
+        passed = [reflection for reflection in found if reflection is not None]
+        strongest = max((reflection.amplitude for reflection in passed), default=0.0)
+        return next((r for r in passed if r.amplitude >= _MIN_SHARE_OF_STRONGEST * strongest), None)
+
+    def _beam(self, spectra: ComplexArray, slowness: float) -> ComplexArray:
+        turn = np.exp(-2j * np.pi * slowness * np.outer(self._section.depth_m, self._frequency_hz))
+        return self._in_time(np.mean(spectra[:, self._band] * turn, axis=0))
+
+    def _in_time(self, in_band: ComplexArray) -> ComplexArray:
+        spectrum = np.zeros(len(self._transform.frequency_hz), dtype=complex)
+        spectrum[self._band] = in_band
+        return self._transform.analytic(spectrum)
+
+    def _examine(self, centre_s: float, slownesses: FloatArray, beam_noise: float) -> Reflection | None:
+        from scipy.optimize import minimize_scalar
+
+        section = self._section
+        middle = float(np.median(slownesses))
+        reach_s = middle * section.depth_m.max() + self._pulse_s / 2
+        window = tapered_window(section.time_s, centre_s - reach_s, centre_s + reach_s, taper_s=self._pulse_s)
+        data, noise = (
+            self._transform.forward(self._transform.analytic(spectra).real * window)[:, self._band]
+            for spectra in (self._data, self._noise)
+        )
+
+        def misfit(slowness: float, ghost: float) -> float:
+            pattern = self._pattern(centre_s, slowness, ghost, self._frequency_hz)
+            return energy(data - _amounts(data, pattern) * pattern)
+
+        misfits = np.array([[misfit(slowness, ghost) for slowness in slownesses] for ghost in _GHOSTS])
+        row, column = np.unravel_index(misfits.argmin(), misfits.shape)
+        if column in (0, len(slownesses) - 1):
+            return None
+        ghost, bounds = _GHOSTS[row], slownesses[[column - 1, column + 1]]
+        best = minimize_scalar(misfit, bounds=bounds, args=(ghost,), options={"xatol": 1e-4 * middle})
+        left = max(best.fun - energy(noise), 0.0)
+        explained = 1 - left / max(energy(data) - best.fun + left, np.finfo(float).tiny)
+        # A second pulse, ringing or a surface wave stays put or comes later with depth.
+        rival = min(self._rival_misfit(data, slowness) for slowness in np.linspace(0, 2 * slownesses[-1], 25))
+        freedom = len(data) * (2 * reach_s / self._pulse_s + 1)
+        if explained < _MIN_EXPLAINED or rival - best.fun < max(left, _MIN_F_RATIO * best.fun / freedom):
+            return None
+        pattern = self._pattern(centre_s, best.x, ghost, self._frequency_hz)
+        amounts = _amounts(data, pattern)
+        envelope = np.abs(self._in_time(amounts))
+        peak = np.argmax(envelope * (np.abs(section.time_s - centre_s) <= reach_s))
+        surface_s = float(peak_time_s(envelope, section.time_s, np.array(peak)))
+        model = amounts * pattern
+        dominant_hz = np.average(self._frequency_hz, weights=np.abs(amounts) ** 2)
+        lags = lags_s(data, model, self._frequency_hz, reach_s=0.25 / dominant_hz)
+        strength = np.linalg.norm(model, axis=1)
+        # At a node of the standing wave there is nothing to time.
+        lags[strength < 0.3 * strength.max()] = np.nan
+        whole = self._pattern(surface_s, best.x, ghost, self._transform.frequency_hz)
+        return Reflection(
+            surface_s=surface_s,
+            travel_s=self._path_s(surface_s, best.x, -1) + lags,
+            amplitude=float(envelope[peak] / self._direct_amplitude),
+            signal_to_noise=float(envelope[peak] / beam_noise) if beam_noise else np.inf,
+            explained=float(explained),
+            traces=self._transform.analytic(
+                _amounts(self._transform.forward(self._residual), whole) * whole
+            ).real,
+        )
+
+    def _path_s(self, surface_s: float, slowness: float, sign: int) -> FloatArray:
+        """Equation 5 for the reflection (−1) or its ghost (+1), which meet at the surface at `surface_s`."""
+        across_s = slowness * self._section.horizontal_m
+        vertical_s = np.sqrt(max(surface_s**2 - across_s[0] ** 2, 0.0))
+        return np.hypot(vertical_s + sign * slowness * self._section.depth_m, across_s)
+
+    def _pattern(
+        self, surface_s: float, slowness: float, ghost: float, frequency_hz: FloatArray
+    ) -> ComplexArray:
+        up, down = (
+            np.exp(-2j * np.pi * np.outer(self._path_s(surface_s, slowness, sign) - surface_s, frequency_hz))
+            for sign in (-1, 1)
+        )
+        return up + ghost * down
+
+    def _rival_misfit(self, data: ComplexArray, slowness: float) -> float:
+        distance_m = self._section.distance_m[:, None]
+        turn = np.exp(-2j * np.pi * slowness * distance_m * self._frequency_hz)
+        return min(energy(data - _amounts(data, p) * p) for p in (turn, turn / distance_m))
+
+
+def _amounts(data: ComplexArray, pattern: ComplexArray) -> ComplexArray:
+    strength = np.sum(np.abs(pattern) ** 2, axis=0)
+    return np.sum(data * pattern.conj(), axis=0) / (strength + 1e-4 * strength.max())
+
+
+def _shaping_filter(source: ComplexArray, frequency_hz: FloatArray) -> tuple[ComplexArray, float]:
+    """Turns the source into a short pulse at time zero, of the length returned: this takes off its delay,
+    its second blow and the ringing of the anti-alias filter."""
+    size = np.abs(source) / np.abs(source).max()
+    highest_hz = frequency_hz[size >= _BAND_EDGE].max()
+    bump = np.where(frequency_hz < highest_hz, np.sin(np.pi * frequency_hz / highest_hz) ** 2, 0)
+    inverse = source.conj() / np.abs(source).max() / (size**2 + _WATER_LEVEL**2)
+    return bump * inverse, 2 / highest_hz

@@ -1,0 +1,48 @@
+"""What the direct and the reflected wave's fits share: windows, transforms and correlation."""
+
+import numpy as np
+
+from seisapp.analysis import stacks
+from seisapp.model.arrays import ComplexArray, FloatArray
+
+
+class Transform:
+    """Fourier transforms of a section, padded to twice its length and timed from the stroke."""
+
+    def __init__(self, time_s: FloatArray) -> None:
+        from scipy import fft
+
+        self._length, self._padded = len(time_s), fft.next_fast_len(2 * len(time_s), real=True)
+        self.frequency_hz = np.fft.rfftfreq(self._padded, time_s[1] - time_s[0])
+        self._to_stroke = np.exp(-2j * np.pi * self.frequency_hz * time_s[0])
+
+    def forward(self, traces: FloatArray) -> ComplexArray:
+        return np.fft.rfft(traces, self._padded) * self._to_stroke
+
+    def analytic(self, spectra: ComplexArray) -> ComplexArray:
+        """Its real part is the traces, and its modulus their envelope."""
+        return 2 * np.fft.ifft(spectra / self._to_stroke, self._padded)[..., : self._length]
+
+
+def tapered_window(time_s: FloatArray, start_s: float, end_s: float, *, taper_s: float) -> FloatArray:
+    """One from start to end, falling to zero over `taper_s` outside."""
+    outside = np.maximum(start_s - time_s, time_s - end_s) / taper_s
+    return np.cos(np.pi / 2 * np.clip(outside, 0, 1)) ** 2
+
+
+def peak_time_s(envelope: FloatArray, time_s: FloatArray, index: np.ndarray) -> FloatArray:
+    return time_s[0] + stacks.peak_position(envelope, index) * (time_s[1] - time_s[0])
+
+
+def lags_s(
+    data: ComplexArray, model: ComplexArray, frequency_hz: FloatArray, *, reach_s: float
+) -> FloatArray:
+    """How much later each row of `data` is than that of `model`; NaN where that is beyond `reach_s`."""
+    trial_s = np.linspace(-reach_s, reach_s, 41)
+    correlation = ((data * model.conj()) @ np.exp(2j * np.pi * np.outer(frequency_hz, trial_s))).real
+    best = correlation.argmax(axis=1)
+    return np.where((best > 0) & (best < len(trial_s) - 1), peak_time_s(correlation, trial_s, best), np.nan)
+
+
+def energy(values: np.ndarray) -> float:
+    return float(np.sum(np.abs(values) ** 2))
