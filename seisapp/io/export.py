@@ -12,6 +12,7 @@ import pymseed
 
 from seisapp.io.atomic import atomic_path
 from seisapp.io.formats.segy import COMPONENT_CODES
+from seisapp.io.formats.traces import SIMULATED_MARK
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import ParameterError
 from seisapp.model.gather import Gather
@@ -88,7 +89,7 @@ def _label(gather: Gather) -> str:
 
 
 def _remarks(gather: Gather, provenance: str) -> str:
-    flags = {"SIMULATED DATA": gather.simulated, "Time zero is not the stroke": gather.time_zero_is_relative}
+    flags = {SIMULATED_MARK: gather.simulated, "Time zero is not the stroke": gather.time_zero_is_relative}
     return "\n".join([*(text for text, holds in flags.items() if holds), provenance, *gather.history])
 
 

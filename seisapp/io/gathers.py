@@ -79,6 +79,7 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
         source_x_m=_per_trace(leading, "source_x_m"),
         receiver_x_m=_per_trace(leading, "receiver_x_m"),
         trigger_ns=np.array(shots_ns) if len(shots_ns) == len(leading) else None,
+        simulated=any(file.simulated for file in files),
         history=(f"Read from {name} ({files[0].format})",),
         notices=tuple(notices),
     )

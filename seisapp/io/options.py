@@ -4,9 +4,8 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from seisapp.io.timestamps import DateOrder, parse_time_ns
 from seisapp.model.parameters import Parameters, setting
-
-DateOrder = Literal["day-first", "month-first"]
 
 
 class TableOptions(Parameters):
@@ -66,3 +65,50 @@ class ImportOptions(TableOptions):
         "Correct the sinc³ roll-off",
         "SEIS's digitiser passes 63 % at 150 Hz. Applied after reconstruction.",
     )
+
+
+class ImportChoices(ImportOptions):
+    """What to make of a set of files."""
+
+    store_as: Literal["session", "gather", "noise"] | None = setting(
+        None, "Import as", "A session is reconstructed first; a gather is ready to pick.", flag="as"
+    )
+    delay_s: float | None = setting(
+        None,
+        "Filter delay",
+        "How late ground motion shows in the record. Found from the energy for SEIS, else 0.",
+        unit="s",
+        flag="delay",
+        ge=-3600,
+        le=3600,
+    )
+    window_s: tuple[float, float] = setting(
+        (0.0, 0.25),
+        "Window",
+        "Cut after each trigger, for a gather from a high-rate record.",
+        unit="s",
+        flag="window",
+    )
+    source_x_m: float | None = setting(
+        None, "Source position", "Along the line, if the header's is wrong.", unit="m", flag="source-x"
+    )
+
+    @field_validator("window_s")
+    @classmethod
+    def _usable_window(cls, window_s: tuple[float, float]) -> tuple[float, float]:
+        if not -3600 <= window_s[0] < window_s[1] <= 3600:
+            raise ValueError("should end after it starts, within an hour of the trigger")
+        return window_s
+
+
+class ClockOptions(TableOptions):
+    seis_epoch: str | None = setting(
+        None, "SEIS epoch", "When its clock read zero, if the pairs give seconds and not UTC.", unit="UTC"
+    )
+
+    @field_validator("seis_epoch")
+    @classmethod
+    def _readable_time(cls, text: str | None) -> str | None:
+        if text:
+            parse_time_ns(text)
+        return text

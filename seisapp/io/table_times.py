@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from seisapp.io.options import DateOrder
 from seisapp.io.timestamps import (
     AmbiguousDateError,
+    DateOrder,
     evident_date_order,
     parse_clock_ns,
     parse_time_ns,

@@ -54,6 +54,11 @@ class Table:
     def width(self) -> int:
         return self._layout.width
 
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """Empty for a file without them."""
+        return self._layout.headings
+
     def has(self, name: str) -> bool:
         return name in self._layout.found
 

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 from fractions import Fraction
+from typing import Literal
 
 from seisapp.insight.mars_time import sol_to_ns
-from seisapp.io.options import DateOrder
 from seisapp.model.arrays import NS_PER_S
 from seisapp.model.utc import NS_PER_DAY
+
+DateOrder = Literal["day-first", "month-first"]
 
 _FLAGS = re.IGNORECASE | re.ASCII
 _MONTHS = (

@@ -10,7 +10,7 @@ import numpy as np
 import pymseed
 
 from seisapp.io import limits
-from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, checked_rate
+from seisapp.io.formats.traces import SIMULATED_MARK, FileTrace, NoWaveformError, WaveformFile, checked_rate
 from seisapp.io.options import ImportOptions
 from seisapp.io.sources import Source
 from seisapp.model.errors import InputError
@@ -55,7 +55,10 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
         first_sample_s, units = float(own_log[1]), own_log[2].decode().replace("^2", "²")
         traces = [replace(trace, first_sample_s=first_sample_s, units=units) for trace in traces]
     version = 3 if source.data.startswith(_VERSION_3) else 2
-    return WaveformFile(source.name, f"miniSEED {version}", tuple(traces), tuple(notices))
+    simulated = own_log is not None and SIMULATED_MARK.encode() in own_log.string
+    return WaveformFile(
+        source.name, f"miniSEED {version}", tuple(traces), tuple(notices), simulated=simulated
+    )
 
 
 def is_large(path: Path) -> bool:

@@ -15,7 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisapp.io import limits
-from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, rate_from_interval
+from seisapp.io.formats.traces import (
+    SIMULATED_MARK,
+    FileTrace,
+    NoWaveformError,
+    WaveformFile,
+    rate_from_interval,
+)
 from seisapp.io.options import ImportOptions
 from seisapp.io.sources import Source
 from seisapp.io.timestamps import midnight_ns
@@ -65,7 +71,10 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
             f"{source.name}: the file header gives {interval_us} µs between samples and the traces "
             f"{own_interval_us} µs. The traces' value was used."
         )
-    return WaveformFile(source.name, "SEG-Y", _as_labelled(traces, _text(data, 0)), tuple(notices))
+    text = _text(data, 0)
+    return WaveformFile(
+        source.name, "SEG-Y", _as_labelled(traces, text), tuple(notices), simulated=SIMULATED_MARK in text
+    )
 
 
 def read_su(source: Source, options: ImportOptions) -> WaveformFile:

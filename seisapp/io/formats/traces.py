@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from seisapp.model.errors import InputError
 from seisapp.model.gather import Gather
 
+SIMULATED_MARK = "SIMULATED DATA"
+
 _RATE_RANGE_HZ = (1e-6, 1e12)
 
 
@@ -49,6 +51,7 @@ class WaveformFile:
     notices: tuple[str, ...] = ()
     doubted_delay_s: float | None = None
     gather: Gather | None = None
+    simulated: bool = False
 
     @property
     def has_shot(self) -> bool:

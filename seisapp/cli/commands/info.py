@@ -1,0 +1,82 @@
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from seisapp.cli.options import with_parameters
+from seisapp.cli.progress import warn
+from seisapp.io.options import ImportChoices
+from seisapp.model.errors import InputError
+
+if TYPE_CHECKING:
+    from seisapp.io.contents import Contents
+
+
+@with_parameters(ImportChoices)
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Waveforms, triggers or metadata.")],
+    parameters: ImportChoices,
+    as_json: Annotated[bool, typer.Option("--json", help="Print a list with one object per trace.")] = False,
+) -> None:
+    """Show what is in files, and what importing them would give."""
+    from seisapp.io.contents import sort_files, summarise_traces
+    from seisapp.io.sources import name_of
+    from seisapp.io.waveforms import FORMATS
+
+    contents = sort_files(files, parameters)
+    if contents.unusable:
+        raise InputError(contents.unusable[0])
+    if not contents.waveforms and (as_json or not (contents.tables or contents.metadata)):
+        raise InputError(f"{name_of(files)} holds no waveform: it is not {FORMATS}.")
+    notices = [notice for file in contents.waveforms for notice in file.notices]
+    if as_json:
+        print(
+            json.dumps([asdict(trace) for f in contents.waveforms for trace in summarise_traces(f)], indent=1)
+        )
+    else:
+        print("\n".join(_lines(contents, parameters, notices)))
+    warn(dict.fromkeys(notices))
+
+
+def _lines(contents: "Contents", choices: ImportChoices, notices: list[str]) -> Iterator[str]:
+    from seisapp.io import listings
+    from seisapp.io.importing import facts_of, plan_imports
+    from seisapp.io.inventory import read_inventory
+    from seisapp.io.triggers import read_triggers
+
+    for file in contents.waveforms:
+        yield from _table(f"{file.name}: {file.format}", listings.trace_rows([file]))
+    if not contents.waveforms:
+        for source in contents.metadata:
+            yield from _table(f"{source.name}: station metadata", listings.epoch_rows(read_inventory(source)))
+        for source in contents.tables:
+            try:
+                triggers = read_triggers(source, options=choices)
+            except InputError as error:
+                raise InputError(f"{source.name} holds no waveform, and as a trigger file: {error}") from None
+            notices += triggers.notices
+            yield from _table(f"{source.name}: {len(triggers)} triggers", listings.stroke_rows(triggers))
+        return
+    yield from (f"{source.name}: {listings.describe_table(source, choices)}" for source in contents.tables)
+    try:
+        planned = plan_imports(contents, choices)
+    except InputError as error:
+        if contents.tables or contents.metadata or choices.store_as:
+            raise
+        notices.append(str(error))
+        return
+    for one in planned:
+        notices += one.content.notices
+        yield from (f"{label + ':':21}{text}" for label, text in facts_of(one).items())
+
+
+def _table(title: str, rows: Sequence[dict[str, str]]) -> Iterator[str]:
+    names = [name for name in rows[0] if name != "File" and any(row[name] for row in rows)]
+    widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in names}
+    yield title
+    for row in [{name: name for name in names}, *rows]:
+        yield "  " + "  ".join(row[name].ljust(widths[name]) for name in names).rstrip()
+    yield ""

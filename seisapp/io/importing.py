@@ -1,0 +1,174 @@
+"""Deciding what a set of files amounts to: a hammer session, gathers, or a record of noise."""
+
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from seisapp.insight.catalogue import match_session
+from seisapp.insight.channels import is_seis
+from seisapp.insight.correction import correct_gather
+from seisapp.insight.filters import nyquist_share
+from seisapp.insight.mars_time import describe_time
+from seisapp.io.contents import Contents
+from seisapp.io.formats.traces import WaveformFile
+from seisapp.io.gathers import cut_gather, gather_of, with_geometry
+from seisapp.io.inventory import read_inventory
+from seisapp.io.options import ImportChoices
+from seisapp.io.sessions import session_of
+from seisapp.io.sources import Source, name_of
+from seisapp.io.triggers import read_trigger_table
+from seisapp.io.waveforms import FORMATS, recording_of
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
+from seisapp.model.instrument import Inventory
+from seisapp.model.recording import Recording, component_of
+from seisapp.model.session import HammerSession
+
+_HIGH_RATE_HZ = 400.0
+_SLOWEST_SESSION_HZ = 45.0
+_LONGEST_TRACE_S = 20.0
+_ALIASED_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Import:
+    """One thing to store, with a name to suggest. A `Recording` is noise, kept with its `inventory`."""
+
+    name: str
+    content: HammerSession | Gather | Recording
+    inventory: Inventory | None = None
+
+
+def plan_imports(contents: Contents, choices: ImportChoices) -> list[Import]:
+    """Several only for shots at different places, each of which is a gather of its own."""
+    files = contents.waveforms
+    if not files:
+        raise InputError(f"There is no waveform among the files yet. Add the record: {FORMATS}.")
+    inventory = read_inventory(contents.metadata) if contents.metadata else None
+    table = _one_table(contents.tables, choices)
+    kind = choices.store_as or _likely_kind(files, table)
+    if kind == "noise":
+        return [Import(_stem(files[0]), recording_of(files), inventory)]
+    if kind == "gather" and (table is None or _are_traces(files, table, choices)):
+        shots = all(len(file.traces) > 3 and file.has_shot for file in files)
+        groups = [[file] for file in files] if shots else [files]
+        return [Import(_stem(group[0]), _placed(gather_of(group), table, choices)) for group in groups]
+    session = session_of(files, triggers=table, inventory=inventory, delay_s=choices.delay_s, options=choices)
+    matches = match_session(session)
+    name = matches[0].label if len(matches) == 1 else _stem(files[0])
+    return [Import(name, session if kind == "session" else _cut(session, files, choices))]
+
+
+def facts_of(planned: Import) -> dict[str, str]:
+    """What was understood, as labelled lines."""
+    content = planned.content
+    if isinstance(content, Gather):
+        return {
+            "Imports as": "gather",
+            "Traces": f"{content.trace_count:,}",
+            "Components": " ".join(content.components),
+            "Rate": f"{content.sampling_rate_hz:.7g} sps",
+            "Time after the shot": f"{content.time_s[0]:g} to {content.time_s[-1]:g} s",
+            "Units": content.units,
+            **_extent("Source", content.source_x_m, "m"),
+            **_extent("Receivers", content.receiver_x_m, "m"),
+            **_extent("Depth", content.depth_m, "m"),
+        }
+    if isinstance(content, Recording):
+        return {"Imports as": "noise record", **_record_facts(content)}
+    triggers, matches = content.triggers, match_session(content)
+    facts = {
+        "Imports as": "hammer session",
+        "Strokes": f"{len(triggers):,}" if triggers is not None else "to be detected",
+        **_record_facts(content.recording),
+        "Delay applied": f"{1000 * content.delay_s:g} ms",
+        **_extent("Depth", triggers.depth_m if triggers else None, "m"),
+        **_extent("Tilt", triggers.tilt_deg if triggers else None, "°"),
+        "Instrument": content.instrument.description if content.instrument else "",
+        "Catalogue": " or ".join(f"{match.label} ({match.strokes} strokes)" for match in matches),
+    }
+    return {label: text for label, text in facts.items() if text}
+
+
+def _record_facts(recording: Recording) -> dict[str, str]:
+    first = recording.segments[0]
+    return {
+        "Components": " ".join(map(component_of, recording.channel_ids)),
+        "Rate": f"{first.sampling_rate_hz:.7g} sps",
+        "Units": first.units,
+        "Start": describe_time(recording.start_ns, mars=is_seis(first.channel_id)),
+        "Length": f"{(recording.end_ns - recording.start_ns) / NS_PER_S / 60:.1f} min",
+    }
+
+
+def _extent(label: str, values: np.ndarray | None, unit: str) -> dict[str, str]:
+    if values is None:
+        return {}
+    low, high = f"{values.min():.6g}", f"{values.max():.6g}"
+    return {label: f"{low} {unit}" if low == high else f"{low} to {high} {unit}"}
+
+
+def _stem(file: WaveformFile) -> str:
+    return PurePosixPath(file.name.removesuffix(".gz")).stem
+
+
+def _one_table(tables: list[Source], choices: ImportChoices) -> Source | None:
+    """A zip or a folder may hold a read-me too, so its text files count only if they are trigger tables."""
+    named = [table for table in tables if table.named]
+    meant = named or (tables if len(tables) == 1 and "read" not in tables[0].name.lower() else [])
+    meant = meant or [table for table in tables if _is_trigger_table(table, choices)]
+    if len(meant) > 1:
+        raise InputError(
+            f"There are {len(meant)} tables ({name_of(meant)}), where one is needed. Remove the rest."
+        )
+    return meant[0] if meant else None
+
+
+def _is_trigger_table(source: Source, choices: ImportChoices) -> bool:
+    try:
+        table = read_trigger_table(source, choices)
+        return bool(table.headings) or ":" in table.texts("time")[0]
+    except InputError:
+        return False
+
+
+def _are_traces(files: list[WaveformFile], table: Source, choices: ImportChoices) -> bool:
+    """Whether the table gives the geometry of ready-cut traces, and not the triggers of a record."""
+    return all(file.has_shot for file in files) or (
+        _is_short(files) and not _is_trigger_table(table, choices)
+    )
+
+
+def _is_short(files: list[WaveformFile]) -> bool:
+    segments = recording_of(files, tolerance_samples=0.5).segments
+    return all(len(segment.samples) / segment.sampling_rate_hz <= _LONGEST_TRACE_S for segment in segments)
+
+
+def _likely_kind(files: list[WaveformFile], table: Source | None) -> str:
+    if all(file.has_shot for file in files):
+        places = {(trace.id, trace.source_x_m, trace.receiver_x_m) for trace in (f.traces[0] for f in files)}
+        repeated = len(files) > 1 and len(places) == 1 and files[0].gather is None
+        return "session" if repeated and table is None else "gather"
+    rate_hz = max(file.traces[0].sampling_rate_hz for file in files)
+    if table is not None:
+        return "gather" if rate_hz >= _HIGH_RATE_HZ else "session"
+    return "gather" if _is_short(files) else "session" if rate_hz >= _SLOWEST_SESSION_HZ else "noise"
+
+
+def _placed(gather: Gather, table: Source | None, choices: ImportChoices) -> Gather:
+    if table is not None:
+        gather = with_geometry(gather, table, options=choices)
+    if choices.source_x_m is not None:
+        gather = replace(gather, source_x_m=np.full(gather.trace_count, choices.source_x_m))
+    return gather
+
+
+def _cut(session: HammerSession, files: list[WaveformFile], choices: ImportChoices) -> Gather:
+    name = name_of([file.name for file in files])
+    slow = session.recording.segments[0].sampling_rate_hz < _HIGH_RATE_HZ
+    if slow and nyquist_share(session.recording) > _ALIASED_SHARE:
+        raise InputError(f"{name} is aliased, so it cannot be cut into a gather. Import it as a session.")
+    gather = correct_gather(cut_gather(session, choices.window_s, name=name), session.instrument)
+    return _placed(gather, None, choices)

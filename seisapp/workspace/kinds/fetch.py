@@ -1,0 +1,19 @@
+"""An FDSN download as a job."""
+
+from typing import Any
+
+from seisapp.io.fdsn import Fetched, fetch
+from seisapp.io.fetch_request import FetchRequest
+from seisapp.workspace.jobs import JobContext
+from seisapp.workspace.runs import JobKind
+
+
+def _fetch(context: JobContext, request: FetchRequest) -> Fetched:
+    return fetch(request, context.files_folder, runner=context.runner)
+
+
+def _summarise(fetched: Fetched) -> dict[str, Any]:
+    return {"files": len(fetched.names)}
+
+
+FETCH = JobKind("fetch", 1, FetchRequest, Fetched, _fetch, _summarise)
