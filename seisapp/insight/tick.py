@@ -14,6 +14,7 @@ from seisapp.model.recording import Segment
 # A fold of fewer seconds is mostly the ground's own noise.
 _MIN_SECONDS = 60
 _WEIGHT_BLOCK_S = 10
+_SPECTRUM_WINDOW_S = 200
 # Chi-square by which the samples must contradict the clock before a segment is shifted against it.
 _REALIGN_CHI_SQUARE = 50.0
 
@@ -101,3 +102,18 @@ def _align(fold: _Fold, reference: _Fold, by_clock: int) -> int:
     correlation = np.fft.irfft(np.fft.rfft(wanted) * np.conj(np.fft.rfft(own)), len(own))
     gain = 2 * (correlation.max() - correlation[by_clock]) / (fold.step_variance + reference.step_variance)
     return int(correlation.argmax()) if gain > _REALIGN_CHI_SQUARE else by_clock
+
+
+def line_spectrum(samples: FloatArray, sampling_rate_hz: float) -> tuple[FloatArray, FloatArray]:
+    """Frequencies and Welch's PSD in windows of up to 200 s, which puts every harmonic on a bin."""
+    from scipy.signal import welch
+
+    rate_hz = round(sampling_rate_hz) if has_whole_period(sampling_rate_hz) else sampling_rate_hz
+    seconds = min(_SPECTRUM_WINDOW_S, int(len(samples) / rate_hz))
+    return welch(samples, rate_hz, nperseg=round(seconds * rate_hz), detrend="linear")
+
+
+def line_height_db(frequency_hz: FloatArray, psd: FloatArray) -> float:
+    """How far the PSD at 1 Hz stands above the median of the 24 bins around it, clear of its leakage."""
+    distance = np.abs(np.arange(len(psd)) - np.abs(frequency_hz - 1).argmin())
+    return float(10 * np.log10(psd[distance == 0][0] / np.median(psd[(distance > 2) & (distance < 15)])))

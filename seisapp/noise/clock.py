@@ -51,6 +51,9 @@ class Clock(StrEnum):
     def day_label(self, day: int) -> str:
         return f"sol {day}" if self.is_mars else str(_FIRST_DAY + timedelta(days=int(day)))
 
+    def hour_label(self, hour_number: int) -> str:
+        return f"{self.day_label(hour_number // 24)}, {hour_number % 24:02d} h"
+
     def describe(self, time_ns: int) -> str:
         return f"{format_lmst(time_ns).lower()} LMST" if self.is_mars else format_utc(time_ns, decimals=0)
 

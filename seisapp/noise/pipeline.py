@@ -17,7 +17,7 @@ from seisapp.noise.cleaning import read_work
 from seisapp.noise.hour import Piece, correlate_piece
 from seisapp.noise.intervals import Interval, intersection, union
 from seisapp.noise.parameters import NoiseParameters
-from seisapp.noise.plan import Plan, name_times, plan_noise
+from seisapp.noise.plan import LEFT_OUT, Plan, name_times, plan_noise
 from seisapp.noise.results import Correlations, NoiseResult, Transients
 
 ALGORITHM_VERSION = 1
@@ -75,7 +75,9 @@ def autocorrelate(
         dead += piece.dead
     notices = list(plan.notices)
     if dead:
-        notices.append(name_times("Left out, as the samples are constant or not numbers", union(dead), clock))
+        notices.append(
+            name_times(f"{LEFT_OUT}, as the samples are constant or not numbers", union(dead), clock)
+        )
     if not filled:
         raise InputError(
             f"{archive.name} gives no whole window of {recipe.parameters.window_s:g} s within an hour, once "

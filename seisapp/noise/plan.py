@@ -18,6 +18,8 @@ from seisapp.noise.parameters import NoiseParameters
 from seisapp.noise.sensors import Sensor, find_sensors, matches, nominal_rate_hz
 
 MAX_WINDOW_SAMPLES = 40_000
+# How every notice about unused data begins.
+LEFT_OUT = "Left out"
 # Above this share of the sampling rate, a digitiser's anti-alias filter has cut in.
 USABLE_SHARE_OF_RATE = 0.4
 
@@ -87,7 +89,7 @@ def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseP
     correct = _decide_correction(main, inventory, parameters, notices)
     components = main.components(inventory)
     if components != tuple("ZNE") and not set(components) <= set("ZNE"):
-        notices.append(f"{main.name} is not rotated to Z, N and E, which needs three known axes.")
+        notices.append(f"{main.name} is not rotated: Z, N and E need three known axes.")
     stretches: list[Stretch] = []
     for sensor in sensors:
         alike = sensor.components(inventory) == components and sensor.instrument_rank == main.instrument_rank
@@ -95,8 +97,8 @@ def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseP
             stretches += _stretches_of(sensor, stretches, inventory, correct, clock, notices)
     if not any(s.stop_ns - s.start_ns >= parameters.window_s * NS_PER_S for s in stretches):
         raise InputError(
-            f"{archive.name} has no stretch of {parameters.window_s:g} s, the window's length, in which every "
-            f"channel of {main.name} can be used. {' '.join(notices)}".strip()
+            f"{archive.name} has no stretch of {parameters.window_s:g} s, the window's length, in which "
+            f"every channel of {main.name} can be used. {' '.join(notices)}".strip()
         )
     rate_hz = _working_rate_hz(stretches, parameters, insight=insight)
     donk_channel = _donk_channel(archive, main, parameters, insight=insight)
@@ -195,7 +197,7 @@ def _stretches_of(
             used = epochs if correct else None
             stretches.append(Stretch(start, stop, sensor.channel_ids, sensor.rate_hz, used, orientations))
     if undescribed and inventory:
-        what = f"Left out, as {inventory.name} has no epoch of {sensor.name} then"
+        what = f"{LEFT_OUT}, as {inventory.name} has no epoch of {sensor.name} then"
         notices.append(name_times(what, union(undescribed), clock))
     anything = union(interval for intervals in sensor.recorded for interval in intervals)
     # Channels start and stop some seconds apart as a matter of course.
@@ -203,7 +205,7 @@ def _stretches_of(
         i for i in difference(difference(anything, sensor.complete), covered) if i[1] - i[0] > 60 * NS_PER_S
     ]
     if partial:
-        notices.append(name_times(f"Left out, as a channel of {sensor.name} is missing", partial, clock))
+        notices.append(name_times(f"{LEFT_OUT}, as a channel of {sensor.name} is missing", partial, clock))
     return stretches
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from seisapp.model.arrays import BoolArray, FloatArray, IntArray
 from seisapp.model.errors import ParameterError
+from seisapp.noise.clock import Clock
 from seisapp.noise.correlate import analytic_of, moving_mean, unit_phasors
 from seisapp.noise.parameters import EVENING_LMST, StackParameters
 from seisapp.noise.results import Correlations, NoiseResult
@@ -80,18 +81,29 @@ def stack_noise(result: NoiseResult, selection: StackParameters | None = None) -
     selection = selection or StackParameters()
     chosen, notices = select_hours(result, selection)
     rows, clock = result.hours.take(chosen), result.clock
-    days, hours = clock.days_and_hours(rows.start_ns)
+    days, _ = clock.days_and_hours(rows.start_ns)
     distinct = np.unique(days)
     if len(distinct) >= MIN_REALISATIONS:
         members, weights = _group_means(rows.mean, rows.windows, days)
         labels = tuple(map(clock.day_label, distinct))
         return _stack_members(result, selection, members, weights, f"{clock.day_name}s", labels, notices)
-    labels = tuple(f"{clock.day_label(day)}, {hour:02d} h" for day, hour in zip(days, hours, strict=True))
+    labels = _hour_labels(rows, clock)
     few = f"Only {_counted(len(distinct), clock.day_name)}"
     if len(rows) >= MIN_REALISATIONS:
         notices += (f"{few}: the SNR comes from the scatter of {len(rows)} hours instead.",)
         return _stack_members(result, selection, rows.mean, rows.windows, "hours", labels, notices)
     return _stack_windows(result, selection, rows, labels, f"{few} ({_counted(len(rows), 'hour')})", notices)
+
+
+def stack_days(
+    result: NoiseResult, selection: StackParameters, *, by_hour: bool = False
+) -> tuple[FloatArray, tuple[str, ...]]:
+    """The rows of a correlogram, as (sol or hour, component, lag), and their names."""
+    rows = result.hours.take(select_hours(result, selection)[0])
+    if by_hour:
+        return rows.mean, _hour_labels(rows, result.clock)
+    days, _ = result.clock.days_and_hours(rows.start_ns)
+    return _group_means(rows.mean, rows.windows, days)[0], tuple(map(result.clock.day_label, np.unique(days)))
 
 
 def stack_events(result: NoiseResult, selection: StackParameters | None = None) -> Stack | None:
@@ -134,6 +146,10 @@ def _group_means(values: FloatArray, weights: IntArray, groups: IntArray) -> tup
     masks = [groups == group for group in np.unique(groups)]
     means = [np.average(values[mask], axis=0, weights=weights[mask]) for mask in masks]
     return np.array(means), np.array([weights[mask].sum() for mask in masks], dtype=float)
+
+
+def _hour_labels(rows: Correlations, clock: Clock) -> tuple[str, ...]:
+    return tuple(clock.hour_label(clock.hour_number(start_ns)) for start_ns in rows.start_ns)
 
 
 def _stack_members(

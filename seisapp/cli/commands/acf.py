@@ -13,9 +13,6 @@ from seisapp.model.recording import Recording
 from seisapp.model.utc import format_utc
 from seisapp.noise.parameters import NoiseParameters, StackParameters
 
-# Below this many samples, worker processes take longer to start than they save.
-_SAMPLES_WORTH_WORKERS = 20_000_000
-
 
 class _Options(StackParameters, NoiseParameters):
     pass
@@ -38,6 +35,9 @@ def command(
             metavar="DIR", help="Keep finished hours in this folder, and take up those already there."
         ),
     ] = None,
+    processes: Annotated[
+        bool, typer.Option("--processes", help="Use every core, at the cost of each worker's memory.")
+    ] = False,
     scheduler: Scheduler = None,
 ) -> None:
     """Autocorrelate ambient noise, after Compaire et al. (2021)."""
@@ -58,8 +58,7 @@ def command(
         store = None
         if resume:
             store = PieceFolder(resume / content_hash(ALGORITHM_VERSION, index, metadata, processing)[:16])
-        large = sum(span.count for span in archive.spans) > _SAMPLES_WORTH_WORKERS
-        with command_runner(scheduler, processes=large) as runner:
+        with command_runner(scheduler, processes=processes) as runner:
             result = autocorrelate(
                 archive, processing, inventory=metadata, events=events, runner=runner, store=store
             )

@@ -1,0 +1,1 @@
+"""Figures of ambient noise: its cleaning, spectra, stacks and layers."""

@@ -1,0 +1,47 @@
+"""The crust that a set of reflections implies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from seisapp.figures.noise.panels import Panels
+from seisapp.figures.style import BLUE, INK, ORANGE, translucent
+from seisapp.noise.layers import Layer
+
+
+def layers_figure(layers: Sequence[Layer], wave: str, *, keep_zoom: str = "") -> go.Figure:
+    """Each layer's range of velocity against depth, and each reflection's range of depth."""
+    panels = Panels((1,), (1, 1), gaps=(0, 0.04))
+    top_km = 0.0
+    for number, layer in enumerate(layers, start=1):
+        slow, fast = layer.spec.velocity_km_per_s
+        box = (
+            np.array([slow, fast, fast, slow, slow]),
+            np.array([top_km, top_km, *[layer.depth_km] * 2, top_km]),
+        )
+        fill = {"fill": "toself", "fillcolor": translucent(BLUE, 0.14 + 0.12 * (number % 2))}
+        panels.line(0, 0, *box, f"Layer {number}", BLUE, **fill)  # type: ignore[arg-type]
+        middle = {"xanchor": "center", "yanchor": "middle"}
+        panels.label(0, 0, f"Layer {number}", x=(slow + fast) / 2, y=(top_km + layer.depth_km) / 2, **middle)  # type: ignore[arg-type]
+        top_km = layer.depth_km
+    errors_km = [layer.depth_error_km for layer in layers]
+    panels.add(
+        0,
+        1,
+        type="scatter",
+        mode="markers+text",
+        name="Reflectors",
+        x=[layer.spec.time_s for layer in layers],
+        y=[layer.depth_km for layer in layers],
+        error_y={"array": errors_km, "color": ORANGE, "thickness": 2},
+        marker={"color": INK, "size": 7},
+        text=[f"  {layer.depth_km:.1f} ± {layer.depth_error_km:.1f} km" for layer in layers],
+        textposition="middle right",
+    )
+    fastest = max(layer.spec.velocity_km_per_s[1] for layer in layers)
+    panels.x_axis(0, 0, title=f"{wave} velocity (km/s)", range=(0, 1.15 * fastest))
+    panels.x_axis(0, 1, title=f"Two-way {wave} time (s)", range=(0, 1.35 * layers[-1].spec.time_s))
+    panels.y_axis(0, 0, title="Depth (km)", range=(1.05 * (top_km + errors_km[-1]), 0))
+    panels.y_axis(0, 1, matches="y", showticklabels=False)
+    return panels.figure(keep_zoom, showlegend=False, margin={"t": 28})
