@@ -9,12 +9,12 @@ from scipy.sparse import csr_array
 from seisapp.model.arrays import FloatArray, IntArray
 
 # Frequencies are in cycles per grid step, and times in grid steps.
-_RELATIVE_BANDWIDTH = 0.3
+_RELATIVE_BANDWIDTH = 0.23
 _NARROWEST_BAND = 0.0025
 _HIGHEST_FREQUENCY = 0.4
 # Distance between neighbours, in standard deviations; close enough for a nearly tight frame.
-_SPACING = 1.6
-_BAND_SPACING = 1.4
+_SPACING = 1.3
+_BAND_SPACING = 1.5
 _WIDEST_BAND = 0.03
 
 

@@ -69,16 +69,13 @@ def about_result(problem: Problem, gather: Gather, quality: Quality, misfit: flo
         yield "Nothing repeats from stroke to stroke above σ. Check the trigger times, delay, window and σ."
         return
     frequency_hz, power = mean_power(gather)
-    if (
-        parameters.method != "sinc"
-        and 2 * nyquist_hz < _UNALIASED_RATE_HZ
-        and frequency_hz[-1] > 2 * nyquist_hz
-    ):
-        if power[frequency_hz > 1.2 * nyquist_hz].sum() < _FILTERED_SHARE * power.sum():
-            yield (
-                f"There is almost nothing above {nyquist_hz:g} Hz. The record was probably anti-alias "
-                "filtered already, and what the filter removed cannot be recovered."
-            )
+    resolved = parameters.method != "sinc" and frequency_hz[-1] > 2 * nyquist_hz
+    above = power[frequency_hz > 1.2 * nyquist_hz].sum()
+    if resolved and 2 * nyquist_hz < _UNALIASED_RATE_HZ and above < _FILTERED_SHARE * power.sum():
+        yield (
+            f"There is almost nothing above {nyquist_hz:g} Hz. The record was probably anti-alias "
+            "filtered already, and what the filter removed cannot be recovered."
+        )
     if (
         parameters.rate_hz > 2 * nyquist_hz
         and power[frequency_hz > 0.85 * frequency_hz[-1]].sum() > 0.02 * power.sum()

@@ -142,9 +142,7 @@ def pose(session: HammerSession, parameters: ReconstructionParameters) -> Proble
             " to ".join(format_utc(int(time_ns)) for time_ns in ends)
             for ends in (np.sort(triggers.times_ns)[[0, -1]], (recording.start_ns, recording.end_ns))
         )
-        raise InputError(
-            f"No trigger falls inside the record: the triggers run from {listed}, the record from {recorded}."
-        )
+        raise InputError(f"No trigger falls inside the record. Triggers: {listed}; record: {recorded}.")
     status[list(parameters.drop_strokes)] = StrokeStatus.EXCLUDED
     usable = status == StrokeStatus.USED
     if usable.sum() < MIN_STROKES:

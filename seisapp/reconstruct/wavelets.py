@@ -74,7 +74,7 @@ def dominant_frequency_hz(wavelet: Wavelet) -> float:
 def on_grid(wavelet: Wavelet, step_s: float) -> FloatArray:
     """Centred samples of unit energy, `step_s` apart, by band-limited interpolation."""
     half = min(math.ceil(np.abs(wavelet.time_s).max() / step_s - 1e-6), _LONGEST_HALF_STEPS)
-    coarser_s = max(step_s, np.ptp(wavelet.time_s[:2]))
+    coarser_s = max(step_s, float(np.ptp(wavelet.time_s[:2])))
     near = np.abs(wavelet.time_s) <= (half + 1) * step_s
     kernel = np.sinc((step_s * np.arange(-half, half + 1)[:, None] - wavelet.time_s[near]) / coarser_s)
     samples = kernel @ wavelet.amplitude[near]
