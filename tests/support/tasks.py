@@ -1,0 +1,54 @@
+"""Small jobs for testing the machinery that runs them. Workers import this module."""
+
+import os
+import signal
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from seisapp.model.errors import InputError
+from seisapp.model.parameters import Parameters
+from seisapp.model.tasks import report_progress
+from seisapp.workspace.runs import JobKind
+
+
+class Script(Parameters):
+    action: str
+    folder: str
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class Squares:
+    values: np.ndarray
+
+
+def perform(action, folder, number):
+    """Leaves a file named after its process for every attempt."""
+    first_attempt = not list(Path(folder).glob(f"{number}-*"))
+    (Path(folder) / f"{number}-{os.getpid()}-{time.monotonic_ns()}").touch()
+    if action == "fail":
+        raise InputError("the record is upside down")
+    if action == "die" or (action == "die once" and first_attempt):
+        os.kill(os.getpid(), signal.SIGKILL)
+    while action in ("spin", "spin politely") and not (Path(folder) / "release").exists():
+        time.sleep(0.02)
+        if action == "spin politely":
+            report_progress(0.5)
+    return number**2
+
+
+def _compute(context, script):
+    task = partial(perform, script.action, script.folder)
+    return Squares(np.array(list(context.runner(task, range(script.count), stage="Squaring"))))
+
+
+SQUARE = JobKind("square", 1, Script, Squares, _compute, lambda result: {"count": len(result.values)})
+
+
+def attempts(folder):
+    """The process id of each attempt so far."""
+    return [int(path.name.split("-")[1]) for path in Path(folder).glob("*-*-*")]
