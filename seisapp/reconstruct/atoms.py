@@ -6,40 +6,40 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.arrays import FloatArray
 
 # Frequencies are in cycles per grid step, and times in grid steps.
 _RELATIVE_BANDWIDTH = 0.23
 _NARROWEST_BAND = 0.0025
+_WIDEST_BAND = 0.03
 _HIGHEST_FREQUENCY = 0.4
 # Distance between neighbours, in standard deviations; close enough for a nearly tight frame.
 _SPACING = 1.3
 _BAND_SPACING = 1.5
-_WIDEST_BAND = 0.03
+_REACH = 5.5
 
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
-    """`waves` is (2, atom, grid): the cosine and sine of each atom, whose squared norms add up to one.
+    """`waves` holds all the cosines, then all the sines; an atom's two `energy` values add up to one.
 
     `area` is each atom's share of the time-frequency plane: Σ area (c cᵀ + s sᵀ) is close to the identity.
     `overlap` is |⟨aᵢ, aⱼ⟩|². `spline_gain` is what reading a spline does to each atom's amplitude.
     """
 
     waves: FloatArray
-    envelope_power: FloatArray
-    gram: FloatArray
+    envelope_power: csr_array
+    energy: FloatArray
     overlap: csr_array
     centre: FloatArray
     duration: FloatArray
     frequency: FloatArray
-    band: IntArray
     area: FloatArray
     spline_gain: FloatArray
 
     def analyse(self, traces: FloatArray) -> FloatArray:
         """(grid, trace) to (2, atom, trace)."""
-        return (self.waves.reshape(-1, len(traces)) @ traces).reshape(2, len(self.area), -1)
+        return (self.waves @ traces).reshape(2, len(self.area), -1)
 
 
 @lru_cache(maxsize=4)
@@ -56,33 +56,41 @@ def atoms_for(size: int) -> Atoms:
         frequency += _BAND_SPACING * _bandwidth(frequency + _BAND_SPACING * width / 2)
     centre, duration, frequency, band, area = np.concatenate(bands, axis=1)
 
-    lag = np.arange(size) - centre[:, None]
-    near = np.nonzero(np.abs(lag) < 6 * duration[:, None])
-    atom, lag = near[0], lag[near]
+    reach = np.ceil(_REACH * duration).astype(int)
+    atom = np.repeat(np.arange(len(area)), 2 * reach + 1)
+    where = np.arange(len(atom)) + (np.rint(centre).astype(int) + reach + 1 - np.cumsum(2 * reach + 1))[atom]
+    atom, where = (values[(where >= 0) & (where < size)] for values in (atom, where))
+    lag = where - centre[atom]
     envelope = np.exp(-0.5 * (lag / duration[atom]) ** 2) / np.sqrt(np.sqrt(np.pi) * duration[atom])
-    phase = 2 * np.pi * frequency[atom] * lag
-    waves, power = np.zeros((2, len(area), size)), np.zeros((len(area), size))
-    waves[0][near], waves[1][near], power[near] = (
-        envelope * np.cos(phase),
-        envelope * np.sin(phase),
-        envelope**2,
-    )
-    flat = waves.reshape(-1, size)
-    gram = flat @ flat.T
-    overlap = 2 * (gram**2).reshape(2, len(area), 2, -1).sum(axis=(0, 2))
-    overlap[overlap < 1e-4] = 0
+    wave = envelope * np.exp(2j * np.pi * frequency[atom] * lag)
+    waves = np.zeros((2, len(area), size))
+    waves[:, atom, where] = wave.real, wave.imag
     return Atoms(
-        waves,
-        power,
-        gram,
-        csr_array(overlap),
+        waves.reshape(-1, size),
+        csr_array((envelope**2, (atom, where)), shape=(len(area), size)),
+        np.einsum("ijk,ijk->ij", waves, waves).ravel(),
+        _overlap(centre, duration, frequency, band),
         centre,
         duration,
         frequency,
-        band.astype(int),
         area,
         np.sinc(frequency) ** 4,
     )
+
+
+def _overlap(centre: FloatArray, duration: FloatArray, frequency: FloatArray, band: FloatArray) -> csr_array:
+    near = (np.abs(band - band[:, None]) <= 4) & (
+        np.abs(centre - centre[:, None]) < 3.2 * (duration + duration[:, None])
+    )
+    one, other = np.nonzero(near)
+    spread = duration[one] ** 2 + duration[other] ** 2
+    product = duration[one] * duration[other]
+    in_time = 2 * product / spread * np.exp(-((centre[one] - centre[other]) ** 2) / spread)
+    # A real atom also has a mirror image at the negative frequency.
+    apart = 2 * np.pi * np.array([frequency[one] - frequency[other], frequency[one] + frequency[other]])
+    overlap = in_time * np.exp(-((apart * product) ** 2) / spread).sum(axis=0)
+    kept = overlap > 1e-4
+    return csr_array((overlap[kept], (one[kept], other[kept])), shape=near.shape)
 
 
 def _bandwidth(frequency: float) -> float:

@@ -64,7 +64,7 @@ def _deviation(
 ) -> FloatArray:
     """The posterior's own spread, how much single strokes differ from it, and the effect of the timing."""
     variance = fit.posterior.variance(model.polynomials) + fit.unmodelled_variance()
-    slope = output.slopes(model.polynomials @ fit.coefficients)
-    return np.sqrt(
-        np.take_along_axis(variance, output.nearest, axis=1) + (slope * shift_deviation_s[:, None]) ** 2
-    )
+    variance = np.take_along_axis(variance, output.nearest, axis=1)
+    if shift_deviation_s.any():
+        variance += (output.slopes(model.polynomials @ fit.coefficients) * shift_deviation_s[:, None]) ** 2
+    return np.sqrt(variance)

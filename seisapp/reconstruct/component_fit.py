@@ -201,7 +201,8 @@ def _signal_power(atoms: Atoms, energy: FloatArray, noise: FloatArray, allowed: 
 
 def _with_spectrum(atoms: Atoms, power: FloatArray, spectrum: FloatArray) -> FloatArray:
     """The smallest envelope in time that, times the wavelet's spectrum, covers `power`."""
-    shape = atoms.envelope_power / atoms.envelope_power.max(axis=1, keepdims=True)
+    shape = atoms.envelope_power.toarray()
+    shape /= shape.max(axis=1, keepdims=True)
     covered = np.zeros_like(power)
     for order in np.flatnonzero(power.any(axis=0)):
         envelope = (shape * (power[:, order] / spectrum)[:, None]).max(axis=0)

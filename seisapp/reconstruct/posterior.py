@@ -23,14 +23,14 @@ _NEGLIGIBLE_SNR = 0.15
 
 def reduced_basis(atoms: Atoms, power: FloatArray, noise: FloatArray) -> FloatArray:
     """L, (grid, rank), with L Lᵀ the covariance of a sum of atoms of spectral density `power`."""
-    size = atoms.waves.shape[2]
+    size = atoms.waves.shape[1]
     variance = np.tile(power * atoms.area, 2)
     noise = np.tile(noise, 2)
-    chosen = np.flatnonzero(variance * atoms.gram.diagonal() > _NEGLIGIBLE_SNR * noise)
+    chosen = np.flatnonzero(variance * atoms.energy > _NEGLIGIBLE_SNR * noise)
     if not chosen.size:
         return np.zeros((size, 0))
-    scale = np.sqrt(variance[chosen] / noise[chosen])
-    gram = atoms.gram[np.ix_(chosen, chosen)] * scale * scale[:, None]
+    waves = atoms.waves[chosen] * np.sqrt(variance[chosen] / noise[chosen])[:, None]
+    gram = waves @ waves.T
     tolerance = max(_NEGLIGIBLE_SNR, 1e-12 * gram.diagonal().max())
     factor, pivots, rank, _ = lapack.dpstrf(gram.T, tol=tolerance, lower=True, overwrite_a=True)
     pivots -= 1
@@ -38,8 +38,8 @@ def reduced_basis(atoms: Atoms, power: FloatArray, noise: FloatArray) -> FloatAr
     # The first `rank` pivots span the rest; `spread` is how all the atoms' variance falls on them.
     spread = factor * np.sqrt(noise[chosen[pivots]])[:, None]
     root, _ = lapack.dpotrf(spread.T @ spread, lower=True)
-    mixing = blas.dtrsm(1.0, factor[:rank], root, lower=True, trans_a=True) * scale[pivots[:rank], None]
-    return atoms.waves.reshape(-1, size)[chosen[pivots[:rank]]].T @ mixing
+    mixing = blas.dtrsm(1.0, factor[:rank], root, lower=True, trans_a=True)
+    return waves[pivots[:rank]].T @ mixing
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from seisapp.model.arrays import FloatArray, IntArray
 
-_TAPS = np.arange(4)
+_TAPS = np.arange(4, dtype=np.int32)
 _FIRST, _SECOND = np.triu_indices(4)
 
 
@@ -42,7 +42,7 @@ class Sampling:
         whole = position.astype(np.int32)
         self.nearest = np.rint(position).astype(np.intp)
         self._fraction = position - whole
-        self._columns = (whole - 1)[..., None] + _TAPS.astype(np.int32)
+        self._first = whole - 1
 
     @cached_property
     def _weights(self) -> FloatArray:
@@ -51,24 +51,31 @@ class Sampling:
         return np.stack([v2 * v / 6, 2 / 3 - u2 * (1 - u / 2), 2 / 3 - v2 * (1 - v / 2), u2 * u / 6], axis=-1)
 
     @cached_property
-    def _flat_columns(self) -> IntArray:
-        return self._columns + self.grid.size * np.arange(len(self._columns))[:, None, None]
+    def _columns(self) -> IntArray:
+        return self._first[..., None] + _TAPS
+
+    def _cubics(self, traces: FloatArray) -> tuple[FloatArray, ...]:
+        """The coefficients of the piece of spline that each sample lies on, by rising power."""
+        flat, first = traces.ravel(), self._first + self.grid.size * np.arange(len(traces))[:, None]
+        p, q, r, s = (flat[tap:].take(first) for tap in range(4))
+        bend = p + r - 2 * q
+        return q + bend / 6, (r - p) / 2, bend / 2, (s - p) / 6 + (q - r) / 2
 
     def values(self, traces: FloatArray) -> FloatArray:
-        return np.einsum("ijk,ijk->ij", np.take(traces, self._flat_columns), self._weights)
+        (a, b, c, d), u = self._cubics(traces), self._fraction
+        return a + u * (b + u * (c + u * d))
 
     def delayed_values(self, traces: FloatArray, reach: int) -> FloatArray:
         """`values` with the traces delayed by −`reach` to `reach` steps, as (stroke, sample, delay)."""
         padded = np.pad(traces, ((0, 0), (reach, reach)), mode="edge")
         rows = np.arange(len(traces))[:, None]
-        stretches = sliding_window_view(padded, 2 * reach + 4, axis=1)[rows, self._columns[..., 0]]
+        stretches = sliding_window_view(padded, 2 * reach + 4, axis=1)[rows, self._first]
         return np.einsum("ijdk,ijk->ijd", sliding_window_view(stretches, 4, axis=2), self._weights)[..., ::-1]
 
     def slopes(self, traces: FloatArray) -> FloatArray:
         """Time derivatives, per second."""
-        u, v = self._fraction, 1 - self._fraction
-        weights = np.stack([-v * v / 2, u * (1.5 * u - 2), v * (2 - 1.5 * v), u * u / 2], axis=-1)
-        return np.einsum("ijk,ijk->ij", np.take(traces, self._flat_columns), weights) / self.grid.step_s
+        (_, b, c, d), u = self._cubics(traces), self._fraction
+        return (b + u * (2 * c + 3 * u * d)) / self.grid.step_s
 
     def spread(self, samples: FloatArray) -> csr_array:
         """The adjoint of `values`, as a sparse (stroke, grid) array."""

@@ -113,14 +113,17 @@ class TileModel:
         moveout_s = pull / stiffness * np.maximum(0, 1 - 6 / np.maximum(significance, 1))
         moveout_s = np.clip(centre_s + smooth(moveout_s, 0.5 * width), *self._moveout_limits_s)
 
-        # Carry the signals over, so that the next prior is learnt in the new frame.
-        change_s = (moveout_s - self._moveout_s) * self.x[:, None]
-        carried = Sampling(self.grid, self.grid.time_s + change_s)
-        still = Sampling(self.grid, self.grid.time_s[None]).matrix()
-        projector = (self._shapes * self.block.usable[:, None]).T / self.block.usable.sum()
+        # Carry the signals over, so that the next prior is learnt in the new frame. A few strokes will do.
+        ordered = np.flatnonzero(self.block.usable)[np.argsort(self.x[self.block.usable])]
+        few = ordered[
+            np.rint((1 - np.cos(np.linspace(0, np.pi, 3 * _MAX_ORDERS))) / 2 * (len(ordered) - 1)).astype(int)
+        ]
+        still = Sampling(self.grid, np.tile(self.grid.time_s, (len(few), 1)))
+        carried = Sampling(self.grid, self.grid.time_s + (moveout_s - self._moveout_s) * self.x[few, None])
+        projector = np.linalg.pinv(self._shapes[few], rcond=1e-3)
         for fit in self.fits:
-            moved = projector @ carried.values(self._shapes @ fit.coefficients)
-            fit.coefficients = fit.coefficients + moved - (still @ fit.coefficients.T).T
+            traces = self._shapes[few] @ fit.coefficients
+            fit.coefficients = fit.coefficients + projector @ (carried.values(traces) - still.values(traces))
         self._moveout_s = moveout_s
         self.place_samples()
 
