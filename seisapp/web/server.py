@@ -12,7 +12,7 @@ from seisapp.model.errors import SeisappError
 from seisapp.web.application import create_server
 from seisapp.web.services import ServerSettings
 
-_THREADS = 16
+_THREADS = 24
 
 
 def serve(settings: ServerSettings, *, host: str, port: int, open_browser: bool) -> None:

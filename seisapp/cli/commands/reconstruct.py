@@ -39,10 +39,11 @@ def command(
 ) -> None:
     """Recover the full band from repeated, aliased strokes. Writes .npz, .mseed or .sgy."""
     from seisapp.io.records import content_hash
-    from seisapp.io.results import write_result
+    from seisapp.io.results import check_result_path, write_result
     from seisapp.io.sessions import load_session
     from seisapp.reconstruct.pipeline import reconstruct
 
+    check_result_path(out)
     parameters = parameters.changed(
         **_wavelet_settings(wavelet, options), keep_strokes=_strokes(keep), drop_strokes=_strokes(drop)
     )

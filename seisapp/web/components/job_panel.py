@@ -3,15 +3,15 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from seisapp.web import services
 from seisapp.workspace.runs import Run, RunState
 
 # A poll waits this long for the end, so that a short job shows as soon as it is done.
-_WAIT_S = 0.25
-_POLL_MS = 400
+_WAIT_S = 0.35
+_PAUSE_MS = 50
 
 
 class JobPanel:
@@ -59,7 +59,7 @@ class JobPanel:
                     role="status",
                     **{"data-state": "none", "data-clicks": 0},
                 ),
-                dcc.Interval(id=self._poll, interval=_POLL_MS - 1000 * _WAIT_S, max_intervals=0),
+                dcc.Interval(id=self._poll, interval=_PAUSE_MS, max_intervals=0),
                 dcc.Store(id=self.watched, data=run.id if run else None),
                 dcc.Store(id=self.finished, data=run.id if run and done else None),
             ],
@@ -70,11 +70,13 @@ class JobPanel:
 def _follow(
     run_id: str | None, ticks: int | None, finished_id: str | None, clicks: int | None
 ) -> tuple[Any, ...]:
+    # Dash skips the first call of whatever depends on `finished` unless it is written on the first call here.
+    unchanged = no_update if ctx.triggered_id else finished_id
     if services.workspace().runs.find(run_id) is None or run_id is None:
-        return "", "none", clicks or 0, 0, True, 0, None if finished_id else no_update
+        return "", "none", clicks or 0, 0, True, 0, None if finished_id else unchanged
     run = services.jobs().wait(run_id, _WAIT_S)
     running, done = run.state is RunState.RUNNING, run.state is RunState.DONE
-    newly_finished = run.id if done and run.id != finished_id else no_update
+    newly_finished = run.id if done and run.id != finished_id else unchanged
     # One more tick is allowed only once this one is answered, so a busy server is never flooded.
     allowed_ticks = (ticks or 0) + 1 if running else 0
     percent = 100 if done else 100 * run.progress if running else 0

@@ -1,0 +1,155 @@
+"""Stroke times from the record alone, for sessions without a trigger file."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisapp.analysis.stacks import correlation_delays
+from seisapp.model.arrays import NS_PER_S, FloatArray, IntArray
+from seisapp.model.errors import InputError
+from seisapp.model.reconstruction import StrokeSamples
+from seisapp.model.recording import Recording
+from seisapp.model.session import HammerSession, Triggers
+from seisapp.reconstruct.component_fit import smooth
+from seisapp.reconstruct.strokes import StrokeCutter
+
+_ENERGY_WINDOW_S = 0.08
+# Sub-strokes and ringing come sooner than this after a stroke.
+_CLOSEST_STROKES_S = 0.6
+_ABOVE_NOISE = 6.0
+_WEAKEST_SHARE = 0.015
+_ALIGNED_WINDOW_S = (-0.15, 0.25)
+_UPSAMPLED_RATE_HZ = 2000
+_STROKES_PER_TEMPLATE = 200
+_TEMPLATE_WIDTHS_STEPS = (8, 6, 4, 4, 3, 3, 2, 2, 1.5, 1.5)
+_SEARCH_STEPS = 40
+_ONSET_SHARE = 0.02
+_TIME_BEFORE_ONSET_S = 0.01
+
+
+def detect_triggers(session: HammerSession) -> Triggers:
+    """Times that share one unknown offset from the strokes; time zero is put 10 ms before the first motion.
+
+    Strokes are aligned by cross-correlating the companion, upsampled to 2000 sps (Sollberger et al. 2021,
+    section 5). Without one, each is matched to the merged samples of the others.
+    """
+    plain = HammerSession(session.recording)
+    times_ns = _energy_peaks_ns(session.recording)
+    if len(times_ns) < 3:
+        raise InputError(
+            f"No trigger file was given, and only {len(times_ns)} stroke(s) stand out of the noise."
+        )
+    if session.companion is not None:
+        times_ns = _correlated(HammerSession(session.companion), times_ns)
+    else:
+        times_ns = _matched(plain, times_ns)
+    zero_s = _onset_s(_cut(plain, times_ns)) - _TIME_BEFORE_ONSET_S - session.delay_s
+    return Triggers(times_ns + round(zero_s * NS_PER_S), relative=True)
+
+
+def _energy_peaks_ns(recording: Recording) -> IntArray:
+    """Channel by channel, so that gaps and uneven starts need no care; the strongest channel then wins."""
+    found = []
+    for segment in recording.segments:
+        count = max(2, round(_ENERGY_WINDOW_S * segment.sampling_rate_hz))
+        if len(segment.samples) < 4 * count:
+            continue
+        # Differences over about 10 ms drop any offset and drift.
+        lag = max(1, round(segment.sampling_rate_hz / 100))
+        change = np.nan_to_num(segment.samples[lag:] - segment.samples[:-lag], posinf=0, neginf=0)
+        window = np.hanning(2 * count + 1)
+        energy = np.convolve(change**2, window / window.sum(), "same")
+        peaks = 1 + np.flatnonzero((energy[1:-1] > energy[:-2]) & (energy[1:-1] >= energy[2:]))
+        peaks = peaks[energy[peaks] > _ABOVE_NOISE * np.median(energy)]
+        found += [
+            (energy[i], segment.start_ns + round(int(i) * NS_PER_S / segment.sampling_rate_hz)) for i in peaks
+        ]
+    chosen: dict[int, tuple[float, int]] = {}
+    closest_ns = round(_CLOSEST_STROKES_S * NS_PER_S)
+    for height, time_ns in sorted(found, reverse=True):
+        cell = time_ns // closest_ns
+        if all(abs(chosen[c][1] - time_ns) > closest_ns for c in (cell - 1, cell, cell + 1) if c in chosen):
+            chosen[cell] = height, time_ns
+    if not chosen:
+        return np.zeros(0, np.int64)
+    heights, times_ns = map(np.array, zip(*sorted(chosen.values(), key=lambda peak: peak[1]), strict=True))
+    # Against the strong strokes nearby, since the signal fades as the mole sinks.
+    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(heights, 25, mode="reflect"), 51)
+    return times_ns[heights > _WEAKEST_SHARE * np.percentile(nearby, 75, axis=1)]
+
+
+def _cut(session: HammerSession, times_ns: IntArray) -> StrokeSamples:
+    return StrokeCutter(replace(session, triggers=Triggers(times_ns))).cut(_ALIGNED_WINDOW_S)
+
+
+def _groups(count: int) -> list[IntArray]:
+    return list(np.array_split(np.arange(count), max(1, round(count / _STROKES_PER_TEMPLATE))))
+
+
+def _correlated(session: HammerSession, times_ns: IntArray) -> IntArray:
+    samples = _cut(session, times_ns)
+    slots = samples.values.shape[2]
+    factor = max(1, round(_UPSAMPLED_RATE_HZ * samples.sample_interval_s))
+    step_s = samples.sample_interval_s / factor
+    spectra = np.fft.rfft(np.nan_to_num(samples.values) * np.hanning(slots) ** 0.25)
+    late_s = samples.time_s[..., :1] - _ALIGNED_WINDOW_S[0]
+    spectra *= np.exp(-2j * np.pi * np.fft.rfftfreq(slots, samples.sample_interval_s) * late_s)
+    delays_s, previous = np.zeros(len(times_ns)), np.zeros(0, int)
+    for group in _groups(len(times_ns)):
+        # The last strokes of the group before come along, to tie the two together.
+        strokes = np.concatenate([previous, group])
+        traces = np.hstack(list(np.fft.irfft(spectra[:, strokes], slots * factor)))
+        own_s = correlation_delays(traces, sample_interval_s=step_s, max_delay_s=0.03)
+        tie_s = np.median(delays_s[previous] - own_s[: len(previous)]) if previous.size else 0.0
+        delays_s[group], previous = own_s[len(previous) :] + tie_s, group[-40:]
+    return times_ns + np.rint(delays_s * NS_PER_S).astype(np.int64)
+
+
+def _matched(session: HammerSession, times_ns: IntArray) -> IntArray:
+    """Slide each stroke's samples along the mean of all, trusting each moment as far as they agree there."""
+    samples = _cut(session, times_ns)
+    step_s = min(1 / _UPSAMPLED_RATE_HZ, samples.sample_interval_s)
+    size = round(np.ptp(_ALIGNED_WINDOW_S) / step_s)
+    start = np.rint((samples.time_s - _ALIGNED_WINDOW_S[0]) / step_s).astype(int)
+    present, values = np.isfinite(samples.values), np.nan_to_num(samples.values)
+    tried = np.arange(-_SEARCH_STEPS, _SEARCH_STEPS + 1)
+    moved = np.zeros(len(times_ns), int)
+    for group in _groups(len(times_ns)):
+        # Few strokes need a wider kernel for each value to rest on several samples.
+        sparse = samples.sample_interval_s / step_s / len(group)
+        for width in np.maximum(_TEMPLATE_WIDTHS_STEPS, 2 * sparse):
+            cost = np.zeros((len(group), len(tried)))
+            for where, value, known in zip(start[:, group], values[:, group], present[:, group], strict=True):
+                at = np.clip(where - moved[group, None], 0, size - 1)
+                mean = _running_mean(at, value, known, size, width)
+                variance = _running_mean(at, (value - mean[at]) ** 2, known, size, 3 * width)
+                variance += 1e-3 * variance.max() + 1e-300
+                at = np.clip(where[..., None] - tried, 0, size - 1)
+                terms = 5 * np.log1p((value[..., None] - mean[at]) ** 2 / (4 * variance[at])) + np.log(
+                    variance[at]
+                )
+                cost += np.einsum("ijk,ij->ik", terms, known)
+            best = tried[cost.argmin(axis=1)]
+            moved[group] = best - round(np.median(best))
+    return times_ns + np.rint(moved * step_s * NS_PER_S).astype(np.int64)
+
+
+def _running_mean(at: IntArray, values: FloatArray, known: np.ndarray, size: int, width: float) -> FloatArray:
+    total, count = (
+        smooth(np.bincount(at[known], w, size).astype(float), width) for w in (values[known], None)
+    )
+    return total / np.maximum(count, 1e-9)
+
+
+def _onset_s(samples: StrokeSamples) -> float:
+    """Where the strokes' typical energy first rises out of the noise."""
+    present = np.isfinite(samples.values)
+    step_s = 0.002
+    bins = ((samples.time_s[present] - _ALIGNED_WINDOW_S[0]) / step_s).astype(int).clip(0)
+    squares = samples.values[present] ** 2
+    # A mean over components, but not at the mercy of one glitch.
+    squares = np.minimum(squares, np.percentile(squares, 99.5))
+    energy = np.bincount(bins, squares) / np.maximum(np.bincount(bins), 1)
+    noise = float(np.median(energy[: len(energy) // 8]))
+    threshold = min(max(5 * noise, _ONSET_SHARE * energy.max()), 0.5 * (noise + energy.max()))
+    return _ALIGNED_WINDOW_S[0] + step_s * int(np.argmax(energy >= threshold))

@@ -1,0 +1,81 @@
+"""SEIS's acquisition chain: 32 kHz, sinc³, 500 sps, FIR, 100 sps (Sollberger et al. 2021, section 2)."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from seisapp.insight.correction import sinc3_gain
+from seisapp.insight.filters import TOTAL_DELAY_S
+from seisapp.model.arrays import FloatArray
+from seisapp.model.errors import ParameterError
+
+FIR_RATE_HZ = 500
+RECORD_RATE_HZ = 100
+_DECIMATION = FIR_RATE_HZ // RECORD_RATE_HZ
+_TAP_COUNT = 241
+# The chain's total delay is this much less than the FIR's own.
+_STAMP_LEAD_S = (_TAP_COUNT // 2) / FIR_RATE_HZ - TOTAL_DELAY_S["nominal"]
+_HALF_POWER_HZ = 39.8
+_PADDING_S = 0.016
+_STROKES_AT_ONCE = 256
+
+
+def fir_taps(kind: Literal["spike", "nominal"]) -> FloatArray:
+    """The all-pass spike, which halves the signal, or a low-pass with the flight filter's length and corner."""
+    lag = np.arange(_TAP_COUNT) - _TAP_COUNT // 2
+    if kind == "spike":
+        return 0.5 * (lag == 2)
+    # A Kaiser-windowed sinc is 3 dB down about 1.3 Hz short of its cut-off.
+    taps = np.sinc(2 * (_HALF_POWER_HZ + 1.33) / FIR_RATE_HZ * lag) * np.kaiser(_TAP_COUNT, 12)
+    return taps / taps.sum()
+
+
+def delay_s(taps: FloatArray) -> float:
+    """How much later the record shows the ground's motion."""
+    return float(np.argmax(np.abs(taps))) / FIR_RATE_HZ - _STAMP_LEAD_S
+
+
+def digitise(signals: FloatArray, rate_hz: float, advance_s: FloatArray | float = 0.0) -> FloatArray:
+    """Signals (…, time) through the sinc³ filter, whose delay is counted in `delay_s`.
+
+    Multiplying by the filter's response is the same as running it at 32 kHz, for a band-limited signal.
+    `advance_s`, one per signal, moves each earlier.
+    """
+    count = signals.shape[-1]
+    length = 64 * math.ceil((count + _PADDING_S * rate_hz) / 64)
+    frequency_hz = np.fft.rfftfreq(length, 1 / rate_hz)
+    response = sinc3_gain(frequency_hz) * np.sign(np.sinc(frequency_hz / FIR_RATE_HZ))
+    shift = np.exp(2j * np.pi * np.multiply.outer(advance_s, frequency_hz))
+    return np.fft.irfft(np.fft.rfft(signals, length) * response * shift, length)[..., :count]
+
+
+def acquire(
+    signals: FloatArray, *, rate_hz: float, start_times_s: FloatArray, duration_s: float, taps: FloatArray
+) -> FloatArray:
+    """The continuous record at 100 sps, (component, sample), of `signals` (component, stroke, time).
+
+    Each stroke's signal starts at its `start_times_s` after the record's first sample, and should be at
+    rest at both its ends. `rate_hz` is a multiple of 500.
+    """
+    stride = round(rate_hz / FIR_RATE_HZ)
+    if stride < 1 or not math.isclose(stride * FIR_RATE_HZ, rate_hz):
+        raise ParameterError(f"The signals' rate must be a multiple of {FIR_RATE_HZ} sps, not {rate_hz:g}.")
+    count = math.ceil(duration_s * RECORD_RATE_HZ)
+    position = (start_times_s - _STAMP_LEAD_S) * FIR_RATE_HZ
+    first = np.ceil(position).astype(int)
+    record = np.zeros((len(signals), count))
+    for component, strokes in zip(record, signals, strict=True):
+        fast = np.zeros(count * _DECIMATION)
+        for start in range(0, len(first), _STROKES_AT_ONCE):
+            part = slice(start, start + _STROKES_AT_ONCE)
+            samples = digitise(strokes[part], rate_hz, (first - position)[part] / FIR_RATE_HZ)[:, ::stride]
+            index = first[part, None] + np.arange(samples.shape[1])
+            inside = (index >= 0) & (index < len(fast))
+            np.add.at(fast, index[inside], samples[inside])
+        # Only every fifth output is kept, so each phase of the input meets only every fifth tap.
+        for phase in range(min(_DECIMATION, len(taps))):
+            if taps[phase::_DECIMATION].any():
+                delayed = np.concatenate([np.zeros(phase), fast])[::_DECIMATION]
+                component += np.convolve(delayed, taps[phase::_DECIMATION])[:count]
+    return record

@@ -1,0 +1,142 @@
+"""A quick analytic hammer session: a point force in uniform ground, through the acquisition chain."""
+
+from datetime import datetime
+
+import numpy as np
+
+from seisapp.model.arrays import NS_PER_S, ComplexArray, FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.geometry import Geometry
+from seisapp.model.recording import Recording, Segment
+from seisapp.model.session import HammerSession, Triggers, Truth
+from seisapp.model.utc import to_ns
+from seisapp.simulate import acquisition
+from seisapp.simulate.scenario import HammerScenario
+
+_RATE_HZ = 2000
+_LEAD_S, _TRUTH_S, _LENGTH_S = 0.02, 0.25, 0.768
+_STROKE_INTERVAL_S = (3.7, 0.1)
+_QUIET_ENDS_S = 20.0
+_START_NS = to_ns(datetime(2019, 3, 28, 4))
+_STROKES_AT_ONCE = 256
+# The force's share across the ray, and that across the vertical plane.
+_SHEAR_SHARE, _TRANSVERSE_SHARE = 0.5, 0.15
+_REFLECTION_COEFFICIENT = 0.8
+_RINGING_DECAY_S, _RINGING_RISE_S = 0.08, 0.008
+_RINGING_DIRECTION = np.array([0.8, 0.45, -0.4])
+
+
+def simulate_hammering(scenario: HammerScenario | None = None) -> HammerSession:
+    """A seeded, simulated session with its truth: the signal as it enters the FIR, times the FIR's gain."""
+    scenario = scenario or HammerScenario()
+    random = np.random.default_rng(scenario.seed)
+    count, components = scenario.strokes, tuple(scenario.components)
+    depth_m = scenario.first_depth_m + scenario.depth_step_m * np.arange(count)
+    tilt_deg = np.full(count, scenario.tilt_deg)
+    true_s = _QUIET_ENDS_S + np.cumsum(random.normal(*_STROKE_INTERVAL_S, count))
+    chunks = np.array_split(depth_m, 1 + count // _STROKES_AT_ONCE)
+    signals = np.concatenate([_ground_motion(scenario, part, random) for part in chunks], axis=1)
+    signals *= scenario.peak_counts / np.abs(signals).max()
+
+    taps = acquisition.fir_taps(scenario.fir)
+    kept = slice(round(_LEAD_S * _RATE_HZ), round((_LEAD_S + _TRUTH_S) * _RATE_HZ))
+    truth = np.array([taps.sum() * acquisition.digitise(rows, _RATE_HZ)[:, kept] for rows in signals])
+
+    def record(fir: FloatArray, code: str, late_s: float = 0.0) -> Recording:
+        channels = acquisition.acquire(
+            signals,
+            rate_hz=_RATE_HZ,
+            start_times_s=true_s - _LEAD_S + late_s,
+            duration_s=true_s[-1] + _QUIET_ENDS_S,
+            taps=fir,
+        )
+        channels += scenario.noise * truth.std() * _noise(channels.shape, scenario.coloured_noise, random)
+        named = zip(components, channels, strict=True)
+        return Recording(
+            tuple(Segment(f"XX.SIM..{code}{c}", _START_NS, acquisition.RECORD_RATE_HZ, s) for c, s in named)
+        )
+
+    recording, delay_s, nominal = (
+        record(taps, "EH"),
+        acquisition.delay_s(taps),
+        acquisition.fir_taps("nominal"),
+    )
+    companion = record(nominal, "HH", delay_s - acquisition.delay_s(nominal)) if scenario.companion else None
+    shift_s = random.uniform(-1, 1, count) * scenario.trigger_error_s
+    misfires = np.sort(random.choice(count, scenario.misfires, replace=False))
+    shift_s[misfires] = random.uniform(0.3, 1.2, len(misfires)) * random.choice([-1, 1], len(misfires))
+    listed_ns = _START_NS + np.rint((true_s - shift_s) * NS_PER_S).astype(np.int64)
+    time_s = np.arange(truth.shape[2]) / _RATE_HZ
+    gather = Gather(truth, time_s, components, depth_m=depth_m, tilt_deg=tilt_deg, simulated=True)
+    names = ("vp_m_per_s", "vs_m_per_s", "offset_m", "back_azimuth_deg")
+    facts = {name: getattr(scenario, name) for name in names} | {
+        "ground_height_m": Geometry().ground_height_m
+    }
+    return HammerSession(
+        recording,
+        Triggers(listed_ns, depth_m, tilt_deg) if scenario.list_depths else Triggers(listed_ns),
+        delay_s,
+        companion,
+        truth=Truth(gather, shift_s, tuple(map(int, misfires)), facts),
+        simulated=True,
+    )
+
+
+def _ground_motion(scenario: HammerScenario, depth_m: FloatArray, random: np.random.Generator) -> FloatArray:
+    """(component, stroke, time): Stokes' solution (Aki and Richards 2002, equation 4.23) and what rings."""
+    vp, vs, count = scenario.vp_m_per_s, scenario.vs_m_per_s, len(depth_m)
+    paths = Geometry(offset_m=scenario.offset_m).paths(depth_m, scenario.tilt_deg)
+    distance_m = paths.distance_m[:, None]
+    s = 2j * np.pi * np.fft.rfftfreq(round(_LENGTH_S * _RATE_HZ), 1 / _RATE_HZ)
+    s[0] = 1e-2j
+    p_wave, s_wave = np.exp(-s * distance_m / vp), np.exp(-s * distance_m / vs)
+    near = scenario.near_field * (p_wave * (1 + s * distance_m / vp) - s_wave * (1 + s * distance_m / vs))
+    near *= (vp / (s * distance_m)) ** 2
+    along = (p_wave + 2 * near) / distance_m
+    across = ((vp / vs) ** 2 * s_wave - near) / distance_m
+
+    # The free surface turns the P wave's motion from the ray to the apparent incidence.
+    apparent = 2 * np.arcsin(np.sin(np.radians(paths.incidence_deg)) * vs / vp)[:, None]
+    up = along * np.cos(apparent) + _SHEAR_SHARE * across * np.sin(apparent)
+    towards = -along * np.sin(apparent) + _SHEAR_SHARE * across * np.cos(apparent)
+    if scenario.reflector_depth_m is not None:
+        path_m = np.hypot(paths.horizontal_m, 2 * scenario.reflector_depth_m - depth_m)[:, None]
+        up -= 2 * _REFLECTION_COEFFICIENT * np.exp(-s * path_m / vp) / path_m
+    azimuth, sideways = np.radians(scenario.back_azimuth_deg), _TRANSVERSE_SHARE * across
+    north = towards * np.cos(azimuth) - sideways * np.sin(azimuth)
+    east = towards * np.sin(azimuth) + sideways * np.cos(azimuth)
+
+    source_hz = scenario.source_hz * (1 + scenario.frequency_scatter * random.normal(size=(count, 1)))
+    spectra = np.array([up, north, east][: len(scenario.components)]) * _pulse(s, source_hz)
+    ringing = _damped_sine(s, scenario.ringing_hz, 1 / _RINGING_DECAY_S)
+    ringing -= _damped_sine(s, scenario.ringing_hz, 1 / _RINGING_DECAY_S + 1 / _RINGING_RISE_S)
+    ringing = ringing * scenario.ringing * _SHEAR_SHARE * (vp / vs) ** 2 * s_wave / distance_m
+    spectra += _RINGING_DIRECTION[: len(spectra), None, None] * ringing
+    blows = np.ones((count, len(s)), complex)
+    for after_s, amplitude in scenario.sub_strokes:
+        blows += amplitude * np.exp(-s * random.normal(after_s, scenario.sub_stroke_scatter_s, (count, 1)))
+    gain = 1 + scenario.gain_scatter * random.normal(size=(count, 1))
+    return (np.fft.irfft(spectra * (blows * gain * np.exp(-s * _LEAD_S))) * _RATE_HZ).astype(np.float32)
+
+
+def _pulse(s: ComplexArray, frequency_hz: FloatArray) -> ComplexArray:
+    """The transform of t e^(−αt) sin ωt, which starts at zero and peaks near one (Berlage's wavelet)."""
+    angular = 2 * np.pi * frequency_hz
+    decay = 0.45 * angular
+    return np.e * decay * 2 * angular * (s + decay) / ((s + decay) ** 2 + angular**2) ** 2
+
+
+def _damped_sine(s: ComplexArray, frequency_hz: float, decay_per_s: float) -> ComplexArray:
+    return 2 * np.pi * frequency_hz / ((s + decay_per_s) ** 2 + (2 * np.pi * frequency_hz) ** 2)
+
+
+def _noise(shape: tuple[int, ...], coloured: bool, random: np.random.Generator) -> FloatArray:
+    """Of unit variance. Coloured noise rises towards low frequencies and has a lander mode at 6.8 Hz."""
+    white = random.normal(size=shape)
+    if not coloured:
+        return white
+    length = 1 << shape[1].bit_length()
+    frequency_hz = np.fft.rfftfreq(length, 1 / acquisition.RECORD_RATE_HZ)
+    colour = np.sqrt(1 + 6 / (0.5 + frequency_hz) + 6 / (1 + ((frequency_hz - 6.8) / 0.4) ** 2))
+    noise = np.fft.irfft(np.fft.rfft(white, length) * colour, length)[:, : shape[1]]
+    return noise / noise.std()
