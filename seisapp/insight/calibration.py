@@ -139,7 +139,7 @@ def _without_clipping(recording: Recording) -> tuple[Recording, list[str]]:
         for extreme in (np.fmax.reduce(samples), np.fmin.reduce(samples)):
             at_extreme = np.count_nonzero(samples == extreme)
             nearby = np.count_nonzero(np.abs(samples - extreme) <= 0.01 * abs(extreme - centre)) - at_extreme
-            if max(4, nearby) < at_extreme < len(samples) / 10:
+            if max(4, int(nearby)) < at_extreme < len(samples) / 10:
                 levels.append(extreme)
         if levels:
             count = np.count_nonzero(np.isin(samples, levels))

@@ -8,7 +8,7 @@ import numpy as np
 
 from seisapp.io.formats.traces import FileTrace, WaveformFile, as_floats
 from seisapp.io.sources import name_of
-from seisapp.io.waveforms import in_common_units, require_rates
+from seisapp.io.waveforms import in_common_units, require_rates, whole_traces
 from seisapp.model.arrays import NS_PER_S
 from seisapp.model.errors import InputError
 from seisapp.model.recording import Recording, Segment
@@ -71,7 +71,7 @@ def join_blows(files: Sequence[WaveformFile], *, channel: str | None) -> tuple[R
 
 def _by_component(file: WaveformFile) -> dict[str, list[FileTrace]]:
     rows = defaultdict(list)
-    for trace in file.traces:
+    for trace in whole_traces([file])[0]:
         rows[trace.component].append(trace)
     return rows
 

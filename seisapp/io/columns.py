@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from seisapp.io.cells import Grid, Row
 
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _DURATIONS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _ANGLES = {"deg": 1.0, "rad": 180 / math.pi}
 _SPELLINGS = {
@@ -17,6 +17,7 @@ _SPELLINGS = {
     "cm": "centimeter centimeters centimetre centimetres",
     "mm": "millimeter millimeters millimetre millimetres",
     "ft": "feet foot",
+    "in": "inch inches",
     "s": "sec secs second seconds",
     "ms": "msec millisecond milliseconds",
     "us": "μs usec microsecond microseconds",
@@ -26,7 +27,7 @@ _SPELLINGS = {
 _UNIT_WORDS = {unit: unit for unit in (*_LENGTHS, *_DURATIONS, *_ANGLES)} | {
     word: unit for unit, words in _SPELLINGS.items() for word in words.split()
 }
-_REMARKS = {"utc", "gmt", "iso", "8601", "in", "unix", "epoch"}
+_REMARKS = {"utc", "gmt", "iso", "8601", "unix", "epoch"}
 _VALUE = re.compile(
     r"""[\s'"]*(?:[-+−]?[.,]?\d[^a-df-z]*|sol[-\s_]*\d.*|.*\d:\d\d.*|\d{8}t\d.*|nan|n/?a)""", re.I
 )
@@ -86,11 +87,12 @@ def split_heading(heading: str) -> tuple[str, str]:
     """The bare name and the unit: ("depth", "cm") for "Depth [cm]". Any bracket counts as a unit."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).casefold().replace("³", "3")
     words = re.findall(r"[^\W_]+|°", spaced)
+    words = [word for word in words[:-1] if word != "in"] + words[-1:]  # "depth in cm"
     words = [word for word in words if word not in _REMARKS] or words[:1]
     if len(words) > 1 and words[-1] in _UNIT_WORDS:
         return "".join(words[:-1]), _UNIT_WORDS[words[-1]]
     if bracket := re.fullmatch(r"(.+?)[(\[]([^()\[\]]+)[)\]]\s*", spaced):
-        remark = set(re.findall(r"[^\W_]+", bracket[2])) <= _REMARKS - {"in"}
+        remark = set(re.findall(r"[^\W_]+", bracket[2])) <= _REMARKS
         return split_heading(bracket[1])[0], "" if remark else bracket[2].strip()
     return "".join(words), ""
 
@@ -128,7 +130,7 @@ def _under_heading(grid: Grid, index: int, found: dict[str, int]) -> Layout:
     headings = tuple(cell.strip().lstrip("#%").strip() for cell in heading.cells[: filled_width(heading)])
     rows = [row for row in grid.rows[index + 1 :] if not _is_comment(row) and row.cells != heading.cells]
     if rows and _is_row_of_units(rows[0]):
-        units = (*(cell.strip(" ()[]") for cell in rows.pop(0).cells), *[""] * len(headings))
+        units = (*(cell.strip(" ()[]-") for cell in rows.pop(0).cells), *[""] * len(headings))
         headings = tuple(f"{h} ({unit})" if unit else h for h, unit in zip(headings, units, strict=False))
     return Layout(grid.separator, headings, rows, found, len(headings))
 
@@ -146,7 +148,7 @@ def _match(cells: Sequence[str], columns: Sequence[Column], chosen: Mapping[str,
 
 
 def _is_comment(row: Row) -> bool:
-    return row.cells[0].lstrip().startswith(("#", "%", "//")) and not row.cells[0].strip().endswith(
+    return row.cells[0].lstrip().startswith(("#", "%", "//", "```")) and not row.cells[0].strip().endswith(
         ("!", "N/A")
     )
 
@@ -164,7 +166,7 @@ def _starts_data(row: Row, width: int) -> bool:
 
 def _is_row_of_units(row: Row) -> bool:
     words = [cell.strip(" ()[]").casefold() for cell in row.cells if cell.strip(" ()[]-")]
-    return bool(words) and all(word in _UNIT_WORDS or word in _REMARKS for word in words)
+    return all(word in _UNIT_WORDS or word in _REMARKS for word in words)
 
 
 def _is_single_value(cell: str) -> bool:

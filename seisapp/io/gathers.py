@@ -13,16 +13,16 @@ from seisapp.io import limits
 from seisapp.io.formats.traces import FileTrace, WaveformFile, as_floats
 from seisapp.io.options import ImportOptions
 from seisapp.io.sources import File, Files, each_file, name_of
-from seisapp.io.tables import Column, read_table
+from seisapp.io.tables import Column, Table, read_table
 from seisapp.io.triggers import DEPTH, TILT
-from seisapp.io.waveforms import in_common_units, read_waveform_files, recording_of, require_rates
+from seisapp.io.waveforms import in_common_units, read_waveform_files, require_rates, whole_traces
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import InputError
 from seisapp.model.gather import Gather
 from seisapp.model.recording import component_of, component_rank
 from seisapp.model.session import HammerSession
 
-GEOMETRY_COLUMNS = (
+_GEOMETRY_COLUMNS = (
     Column("trace", ("channel", "receiver", "geophone", "stroke", "station"), required=False),
     Column("receiver_x", ("x", "position", "receiver position"), unit="m", required=False),
     Column("source_x", ("shot x", "source position", "source"), unit="m", required=False, positional=False),
@@ -52,7 +52,8 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
         stored = files[0].gather
         shift_s = (files[0].traces[0].first_sample_s or 0.0) - float(stored.time_s[0])
         return replace(stored, time_s=stored.time_s + shift_s) if abs(shift_s) > 1e-9 else stored
-    traces, notices = _whole_traces(files)
+    traces, notices = whole_traces(files)
+    traces = in_common_units(traces)
     if not all(file.has_shot for file in files):
         notices.append(
             f"{name} gives no shot time, so the first sample was taken as time zero. "
@@ -125,11 +126,17 @@ def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: s
     return _without_holes(name, gather, np.isfinite(data).all(axis=(0, 2)))
 
 
+def read_geometry_table(file: File, options: ImportOptions) -> Table:
+    chosen = {"depth": options.depth_column, "tilt": options.tilt_column}
+    return read_table(
+        file, _GEOMETRY_COLUMNS, options=options, chosen=chosen, units={"depth": options.depth_unit}
+    )
+
+
 def with_geometry(gather: Gather, file: File, *, options: ImportOptions | None = None) -> Gather:
     """Positions, depths and tilts from a table, by its trace numbers (from 1) or else row by row."""
-    options = options or ImportOptions()
-    table = read_table(file, GEOMETRY_COLUMNS, options=options, units={"depth": options.depth_unit})
-    given = [column for column in GEOMETRY_COLUMNS[1:] if table.has(column.name)]
+    table = read_geometry_table(file, options or ImportOptions())
+    given = [column for column in _GEOMETRY_COLUMNS[1:] if table.has(column.name)]
     if not given:
         raise InputError(f"{table.name} has no column named receiver_x, source_x, depth or tilt.")
     numbers = table.integers("trace") if table.has("trace") else np.arange(1, len(table) + 1)
@@ -144,30 +151,6 @@ def with_geometry(gather: Gather, file: File, *, options: ImportOptions | None =
         changes[f"{column.name}_{column.unit}"] = values[[rows[n + 1] for n in range(gather.trace_count)]]
     history = (*gather.history, f"Took {', '.join(changes)} from {table.name}")
     return replace(gather, history=history, notices=(*gather.notices, *table.notices), **changes)
-
-
-def _whole_traces(files: Sequence[WaveformFile]) -> tuple[list[FileTrace], list[str]]:
-    """miniSEED comes as records, which are joined into traces first."""
-    in_records = [file for file in files if file.format.startswith("miniSEED")]
-    others = [file for file in files if file not in in_records]
-    traces = [trace for file in others for trace in file.traces]
-    notices = [notice for file in others for notice in file.notices]
-    if in_records:
-        recording = recording_of(in_records, tolerance_samples=0.5)
-        like = in_records[0].traces[0]
-        notices += recording.notices
-        traces += [
-            replace(
-                like,
-                id=segment.channel_id,
-                samples=segment.samples,
-                sampling_rate_hz=segment.sampling_rate_hz,
-                start_ns=segment.start_ns,
-                component=component_of(segment.channel_id),
-            )
-            for segment in sorted(recording.segments, key=lambda s: (s.channel_id.zfill(24)[:-1], s.start_ns))
-        ]
-    return in_common_units(traces), notices
 
 
 def _by_component(name: str, traces: list[FileTrace]) -> dict[str, list[FileTrace]]:

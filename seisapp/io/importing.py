@@ -39,6 +39,7 @@ class Import:
     name: str
     content: HammerSession | Gather | Recording
     inventory: Inventory | None = None
+    table_is_geometry: bool = False
 
 
 def plan_imports(contents: Contents, choices: ImportChoices) -> list[Import]:
@@ -52,9 +53,12 @@ def plan_imports(contents: Contents, choices: ImportChoices) -> list[Import]:
     if kind == "noise":
         return [Import(_stem(files[0]), recording_of(files), inventory)]
     if kind == "gather" and (table is None or _are_traces(files, table, choices)):
-        shots = all(len(file.traces) > 3 and file.has_shot for file in files)
+        shots = all(len(file.traces) > 3 and file.is_shot_record for file in files)
         groups = [[file] for file in files] if shots else [files]
-        return [Import(_stem(group[0]), _placed(gather_of(group), table, choices)) for group in groups]
+        return [
+            Import(_stem(group[0]), _placed(gather_of(group), table, choices), table_is_geometry=True)
+            for group in groups
+        ]
     session = session_of(files, triggers=table, inventory=inventory, delay_s=choices.delay_s, options=choices)
     matches = match_session(session)
     name = matches[0].label if len(matches) == 1 else _stem(files[0])
@@ -136,7 +140,7 @@ def _is_trigger_table(source: Source, choices: ImportChoices) -> bool:
 
 def _are_traces(files: list[WaveformFile], table: Source, choices: ImportChoices) -> bool:
     """Whether the table gives the geometry of ready-cut traces, and not the triggers of a record."""
-    return all(file.has_shot for file in files) or (
+    return all(file.is_shot_record for file in files) or (
         _is_short(files) and not _is_trigger_table(table, choices)
     )
 
@@ -147,7 +151,7 @@ def _is_short(files: list[WaveformFile]) -> bool:
 
 
 def _likely_kind(files: list[WaveformFile], table: Source | None) -> str:
-    if all(file.has_shot for file in files):
+    if all(file.is_shot_record for file in files):
         places = {(trace.id, trace.source_x_m, trace.receiver_x_m) for trace in (f.traces[0] for f in files)}
         repeated = len(files) > 1 and len(places) == 1 and files[0].gather is None
         return "session" if repeated and table is None else "gather"

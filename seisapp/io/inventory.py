@@ -100,6 +100,6 @@ def _last_fir(stages: list[Any]) -> FloatArray | None:
             getattr(stage, "numerator", None) or getattr(stage, "coefficients", None) or [], float
         )
         if len(taps) > 1:
-            mirrored = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}.get(getattr(stage, "symmetry", ""), [])
+            mirrored = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}.get(getattr(stage, "symmetry", ""), taps[:0])
             return np.concatenate([taps, mirrored])
     return None

@@ -4,11 +4,14 @@ from seisapp.model.errors import InputError
 
 MAX_UPLOAD_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 2_000_000_000
+# No record packs this well, so past a small size such an archive is refused without being unpacked.
+MAX_PACKING_RATIO = 100
+SMALL_ARCHIVE_BYTES = 200_000_000
 MAX_TABLE_BYTES = 50_000_000
 MAX_FILES = 10_000
-MAX_INPUT_SAMPLES = 500_000_000
+MAX_INPUT_SAMPLES = 250_000_000
 MAX_STROKES = 100_000
-MAX_OUTPUT_SAMPLES = 500_000_000
+MAX_OUTPUT_SAMPLES = 100_000_000
 
 
 class LimitError(InputError):

@@ -7,6 +7,7 @@ from seisapp.insight.filters import fir_kind
 from seisapp.insight.mars_time import describe_time, format_lmst
 from seisapp.io.contents import summarise_traces
 from seisapp.io.formats.traces import WaveformFile
+from seisapp.io.gathers import read_geometry_table
 from seisapp.io.options import ImportOptions
 from seisapp.io.sources import Source
 from seisapp.io.triggers import read_trigger_table
@@ -21,7 +22,6 @@ Rows = list[dict[str, str]]
 def trace_rows(files: Iterable[WaveformFile]) -> Rows:
     return [
         {
-            "File": f"{trace.file} ({trace.format})",
             "Trace": trace.id,
             "Rate (sps)": _number(trace.sampling_rate, ".9g") or "unknown",
             "Samples": str(trace.samples),
@@ -31,6 +31,7 @@ def trace_rows(files: Iterable[WaveformFile]) -> Rows:
             "Source (m)": _number(trace.source_x_m),
             "Receiver (m)": _number(trace.receiver_x_m),
             "Sensor": trace.sensor or "",
+            "File": f"{trace.file} ({trace.format})",
         }
         for file in files
         for trace in summarise_traces(file)
@@ -65,15 +66,13 @@ def epoch_rows(inventory: Inventory) -> Rows:
     ]
 
 
-def describe_table(source: Source, options: ImportOptions) -> str:
-    """Which of a trigger table's columns were taken for what."""
+def describe_table(source: Source, options: ImportOptions, *, geometry: bool = False) -> str:
+    """Which columns of a trigger or a geometry table were taken for what."""
     try:
-        table = read_trigger_table(source, options)
+        table = read_geometry_table(source, options) if geometry else read_trigger_table(source, options)
     except InputError:
         return "a table"
-    taken = {
-        name: table.heading(name) for name in ("time", "date", "sol", "depth", "tilt") if table.has(name)
-    }
+    taken = {name: table.heading(name) for name in table.names}
     unused = [heading for heading in table.headings if heading and heading not in taken.values()]
     text = ", ".join(f"{name} from {heading!r}" for name, heading in taken.items())
     return f"{len(table)} rows; {text}" + (f"; not used: {', '.join(unused[:8])}" if unused else "")

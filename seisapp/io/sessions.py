@@ -53,7 +53,7 @@ def session_of(
             f"The delay must lie within ±{_LONGEST_DELAY_S:g} s, which {delay_s:g} s does not."
         )
     listed: Triggers | None
-    if triggers is None and all(file.has_shot for file in files):
+    if triggers is None and all(file.is_shot_record for file in files):
         (recording, listed), channel = join_blows(files, channel=options.channel), None
     else:
         recording, channel = recording_of(files), options.channel

@@ -48,8 +48,10 @@ def open_sources(files: Files, *, limit_bytes: int | None = None) -> Iterator[So
         path = Path(file)
         members = _files_in(path) if path.is_dir() else [path]
         for member in members:
-            budget = _Budget(member.name, limit_bytes or limits.MAX_UNPACKED_BYTES)
-            yield from _unpacked(Source(member.name, _read(member, budget.limit), member is path), budget, 0)
+            limit = limit_bytes or limits.MAX_UNPACKED_BYTES
+            source = Source(member.name, _read(member, limit), member is path)
+            believable = max(limits.SMALL_ARCHIVE_BYTES, limits.MAX_PACKING_RATIO * len(source.data))
+            yield from _unpacked(source, _Budget(member.name, min(limit, believable)), 0)
 
 
 def open_source(file: File, *, limit_bytes: int | None = None) -> Source:
@@ -153,8 +155,6 @@ def _gunzip(data: bytes, budget: _Budget) -> bytes:
     size = 0
     with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
-            if size == 0 and len(chunk) == _CHUNK_BYTES and stream.fileobj.tell() < _CHUNK_BYTES / 25:  # type: ignore[union-attr]
-                budget.check(min(int.from_bytes(data[-4:], "little"), len(data) * 1032))
             size += len(chunk)
             budget.check(size)
     budget.spend(size, 1)

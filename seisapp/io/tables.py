@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -59,6 +60,11 @@ class Table:
         """Empty for a file without them."""
         return self._layout.headings
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The wanted columns that the file has."""
+        return tuple(self._layout.found)
+
     def has(self, name: str) -> bool:
         return name in self._layout.found
 
@@ -105,14 +111,14 @@ class Table:
         return values.astype(np.int64)
 
     def exact_numbers(self, name: str) -> list[str] | None:
-        """Each cell as text that `Fraction` reads with every digit, or None if the first is no number."""
+        """Each cell as text that `Fraction` reads with every digit, or None if they are not numbers."""
         texts = self.texts(name)
-        if self._plain_number(texts[0], 0) is None:
+        if all(self._plain_number(text, row) is None for row, text in enumerate(texts[:2])):
             return None
         numbers = [self._plain_number(text, row) for row, text in enumerate(texts)]
         if None in numbers:
             row = numbers.index(None)
-            raise self._bad_cell(row, name, texts[row], "is not a number, as the first of its column is")
+            raise self._bad_cell(row, name, texts[row], "is not a number, as others in its column are")
         return [number for number in numbers if number is not None]
 
     def times_ns(
@@ -162,7 +168,7 @@ class Table:
         return factor
 
     def _plain_number(self, text: str, row: int) -> str | None:
-        text = _SPACED_GROUPS.sub("", text[:100].replace("−", "-")).lstrip("'")
+        text = _SPACED_GROUPS.sub("", unicodedata.normalize("NFKC", text[:100]).replace("−", "-")).lstrip("'")
         if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):
             mark = text[-4]
             if self._decimal_marks == {".", ","} or (not self._decimal_marks and self._is_doubtful(mark)):

@@ -1,5 +1,6 @@
 """Trigger files: when each stroke fell, and how deep and tilted the mole was."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,12 @@ def triggers_from(table: Table, listed_ns: IntArray) -> Triggers:
         notices.append(f"{table.name}: {repeats} row(s) repeat an earlier time and count as the same stroke.")
     if np.any(np.diff(first_rows) < 0):
         notices.append(f"{table.name} is not in time order. Strokes are numbered by time, not by row.")
+    used = {table.heading(name) for name in table.names}
+    doubtful = [
+        h for h in table.headings if h not in used and re.search(r"depth|tilt|[\W_][cm]?m\W*$", h, re.I)
+    ]
+    if doubtful and (depth_m is None or tilt_deg is None):
+        notices.append(f"{table.name}: {', '.join(doubtful[:4])} was not used. Set the depth or tilt column.")
     if depth_m is not None and not table.stated_unit("depth"):
         doubt = " That is deep: set the depth unit if it is wrong." * bool(depth_m.max() > _DEEPEST_LIKELY_M)
         notices.append(

@@ -14,7 +14,7 @@ from seisapp.io.pretrigger import with_checked_time_zero
 from seisapp.io.sources import Files, Source, each_file, name_of, open_sources
 from seisapp.model.errors import InputError
 from seisapp.model.joining import join_segments
-from seisapp.model.recording import Recording, Segment
+from seisapp.model.recording import Recording, Segment, component_of
 
 FORMATS = "miniSEED, SAC, SEG-2, SEG-Y, SU or NPZ"
 
@@ -84,13 +84,44 @@ def recording_of(files: Sequence[WaveformFile], *, tolerance_samples: float | No
             notices.append(
                 f"{file.name} has no start time. Its times count from its first sample and are not UTC."
             )
+    one_sensor = all(len({t.component for t in file.traces}) == len(file.traces) for file in files)
     pieces = [
-        Segment(_channel_id(trace), trace.start_ns or 0, trace.sampling_rate_hz, trace.samples, trace.units)
+        Segment(
+            _channel_id(trace, one_sensor),
+            trace.start_ns or 0,
+            trace.sampling_rate_hz,
+            trace.samples,
+            trace.units,
+        )
         for trace in in_common_units([trace for file in files for trace in file.traces])
     ]
     from_seis = set(filter(is_seis, {piece.channel_id for piece in pieces}))
     joined = join_segments(pieces, tolerance_samples=tolerance_samples, stamped_to_ms=from_seis)
     return replace(joined, notices=(*notices, *joined.notices))
+
+
+def whole_traces(files: Sequence[WaveformFile]) -> tuple[list[FileTrace], list[str]]:
+    """Every trace of the files, and notices. miniSEED comes as records, which are joined first."""
+    in_records = [file for file in files if file.format.startswith("miniSEED")]
+    others = [file for file in files if file not in in_records]
+    traces = [trace for file in others for trace in file.traces]
+    notices = [notice for file in others for notice in file.notices]
+    if in_records:
+        recording = recording_of(in_records, tolerance_samples=0.5)
+        like = in_records[0].traces[0]
+        notices += recording.notices
+        traces += [
+            replace(
+                like,
+                id=segment.channel_id,
+                samples=segment.samples,
+                sampling_rate_hz=segment.sampling_rate_hz,
+                start_ns=segment.start_ns,
+                component=component_of(segment.channel_id),
+            )
+            for segment in sorted(recording.segments, key=lambda s: (s.channel_id.zfill(24)[:-1], s.start_ns))
+        ]
+    return traces, notices
 
 
 def require_rates(files: Sequence[WaveformFile]) -> None:
@@ -126,8 +157,8 @@ def _each_waveform_file(
         raise NoWaveformError(f"{name_of(files) or 'The list of files'} holds no waveform ({FORMATS}).")
 
 
-def _channel_id(trace: FileTrace) -> str:
+def _channel_id(trace: FileTrace, one_sensor: bool) -> str:
     """A SEED name that ends in the component; a shot file's trace number serves as the station."""
     if trace.id.count(".") != 3:
-        return f".{trace.id.partition('.')[0]}..{trace.component}"
+        return f".{'1' if one_sensor else trace.id.partition('.')[0]}..{trace.component}"
     return trace.id + trace.component if trace.id.endswith(".") else trace.id

@@ -27,6 +27,7 @@ def read_wavelet(
     A table of amplitudes alone is taken to be sampled at `interval_s`.
     """
     source = open_source(file, limit_bytes=limits.MAX_TABLE_BYTES)
+    own_interval_s: float | None
     try:
         samples, own_interval_s = _from_waveform(source)
     except NoWaveformError:

@@ -57,7 +57,7 @@ def _without_overlaps(pieces: list[Segment]) -> tuple[list[Segment], int]:
         if repeated > 0:
             earlier = last.samples[-repeated:][: len(piece.samples)]
             later = piece.samples[:repeated][: len(earlier)]
-            conflicts += np.count_nonzero((earlier[: len(later)] != later) & (later == later))
+            conflicts += int(np.count_nonzero((earlier[: len(later)] != later) & ~np.isnan(later)))
         if repeated < len(piece.samples):
             kept.append(piece.cut(repeated) if repeated > 0 else piece)
             last = piece

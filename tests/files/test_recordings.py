@@ -27,7 +27,7 @@ from seisapp.model.recording import Recording, Segment
 from seisapp.model.session import HammerSession
 from seisapp.model.utc import format_utc
 from tests.support.fdsn_server import station_xml
-from tests.support.waveform_files import START_NS, mseed_records, ricker, write_pieces
+from tests.support.waveform_files import START_NS, mseed_records, ricker, seg2_bytes, write_pieces
 
 Z = "XX.A..EHZ"
 
@@ -201,6 +201,17 @@ def test_repeated_blows_in_separate_files_form_a_session(shared):
     assert "Channel 24 of 24" in load_session(paths).notices[0]
     with pytest.raises(InputError, match="single shot"):
         load_session(paths[:1])
+
+
+def test_blows_in_mseed_files_and_a_long_record_in_a_shot_format_form_sessions(tmp_path):
+    paths = [
+        write_pieces(tmp_path / f"{k}", (Z, START_NS + k * 10**10, 1000, np.arange(900))) for k in range(3)
+    ]
+    blows = load_session(paths, options=ImportOptions(first_sample_s=-0.1))
+    assert (blows.triggers.times_ns - START_NS).tolist() == [10**8, 101 * 10**8, 201 * 10**8]
+    assert [len(segment.samples) for segment in blows.recording.segments] == [900] * 3
+    long = load_session(Source("a.dat", seg2_bytes([np.arange(9000)], SAMPLE_INTERVAL=0.01)))
+    assert long.triggers is None and "no start time" in " ".join(long.notices)
 
 
 @pytest.mark.parametrize(

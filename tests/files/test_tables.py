@@ -89,6 +89,7 @@ SPELLINGS = {
     "other columns": "\n".join(["n,Time (UTC),Depth [m],note", *(f"7,{row},fine" for row in ROWS)]),
     "centimetres": in_unit("time,Depth (cm)", 100),
     "millimetres": in_unit("time,depth_mm", 1000),
+    "unit in words": in_unit("time in UTC,depth in cm", 100),
     "row of units": in_unit("time,depth\nUTC,mm", 1000),
     "unsorted": "\n".join(["time,depth_m", *reversed(ROWS)]),
     "repeated": CLEAN + CLEAN,
@@ -146,6 +147,7 @@ def test_a_clean_file_has_no_notice_and_assumptions_do():
         (SPELLINGS["repeated"], "3 row(s) repeat"),
         (SPELLINGS["no heading"], "column 2 as depth"),
         (in_unit("time,depth", 100), "That is deep"),
+        (CLEAN.replace("depth_m", "Tiefe (m)"), "Tiefe (m) was not used"),
         (CLEAN.replace("1.001", ""), "interpolated"),
     ]:
         assert word in " ".join(read(content).notices)

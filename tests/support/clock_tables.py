@@ -8,7 +8,7 @@ from seisapp.model.utc import format_utc
 
 LANDER_ZERO_NS = 624_000_000 * 10**9
 UTC_ZERO_NS = sol_to_ns(311, 12 * 3600) // 10**9 * 10**9
-STROKES_S = 10 + 3.7 * np.arange(101)
+STROKES_S = 10 + 3.7013 * np.arange(101)
 
 
 def seis_s(lander_s):

@@ -60,7 +60,6 @@ def _lines(contents: "Contents", choices: ImportChoices, notices: list[str]) -> 
             notices += triggers.notices
             yield from _table(f"{source.name}: {len(triggers)} triggers", listings.stroke_rows(triggers))
         return
-    yield from (f"{source.name}: {listings.describe_table(source, choices)}" for source in contents.tables)
     try:
         planned = plan_imports(contents, choices)
     except InputError as error:
@@ -68,6 +67,9 @@ def _lines(contents: "Contents", choices: ImportChoices, notices: list[str]) -> 
             raise
         notices.append(str(error))
         return
+    for source in contents.tables:
+        columns = listings.describe_table(source, choices, geometry=planned[0].table_is_geometry)
+        yield f"{source.name}: {columns}"
     for one in planned:
         notices += one.content.notices
         yield from (f"{label + ':':21}{text}" for label, text in facts_of(one).items())

@@ -35,20 +35,18 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
     channel_ids: dict[str, str] = {}
     sample_count, own_log = 0, None
     for record in _records(source, notices):
-        if record.sampletype == "t":
-            own_log = own_log or _OWN_LOG.match(bytes(record.datasamples))
-        if record.sampletype not in ("i", "f", "d") or not record.numsamples or record.samprate <= 0:
-            continue
-        sample_count += record.numsamples
-        limits.check_count(source.name, sample_count, limits.MAX_INPUT_SAMPLES, "samples or more")
-        source_id = _source_id(record)
-        if source_id not in channel_ids:
-            channel_ids[source_id] = _channel_id(source_id)
-        channel_id, rate_hz = channel_ids[source_id], checked_rate(source.name, record.samprate)
-        samples = np.array(record.np_datasamples)
-        traces.append(
-            FileTrace(channel_id, samples, rate_hz, record.starttime, None, component_of(channel_id))
-        )
+        # Each property is a call into C, and a sol has thousands of records: ask once.
+        stored, rate_hz, source_id = record.datasamples, record.samprate, _source_id(record)
+        if stored.itemsize == 1:
+            own_log = own_log or _OWN_LOG.match(bytes(stored))
+        elif len(stored) and rate_hz > 0:
+            sample_count += len(stored)
+            limits.check_count(source.name, sample_count, limits.MAX_INPUT_SAMPLES, "samples or more")
+            name = channel_ids.get(source_id) or channel_ids.setdefault(source_id, _channel_id(source_id))
+            rate_hz = checked_rate(source.name, rate_hz)
+            traces.append(
+                FileTrace(name, np.array(stored), rate_hz, record.starttime, None, component_of(name))
+            )
     if not traces:
         raise NoWaveformError(f"{source.name} is SEED but holds no waveform, only text or headers.")
     if own_log:  # written by `io.export`: the format has no field for a shot or for units

@@ -11,6 +11,7 @@ from seisapp.model.gather import Gather
 
 SIMULATED_MARK = "SIMULATED DATA"
 
+_LONGEST_SHOT_S = 60.0
 _RATE_RANGE_HZ = (1e-6, 1e12)
 
 
@@ -56,6 +57,13 @@ class WaveformFile:
     @property
     def has_shot(self) -> bool:
         return all(trace.first_sample_s is not None for trace in self.traces)
+
+    @property
+    def is_shot_record(self) -> bool:
+        """Shot formats have a time zero even when they hold a long, continuous record."""
+        return self.has_shot and not any(
+            len(t.samples) > _LONGEST_SHOT_S * t.sampling_rate_hz for t in self.traces
+        )
 
 
 def checked_rate(name: str, rate_hz: float) -> float:

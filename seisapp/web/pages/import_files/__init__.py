@@ -1,8 +1,49 @@
-"""The Import page."""
+"""The Import page: files, downloads from a data centre, clock correlation and the catalogue of sessions."""
 
-from seisapp.web.components.layout import workbench
-from seisapp.web.components.upload import UPLOAD_ROUTES, FileInput
-from seisapp.web.page import Page
+from dash import Input, Output, clientside_callback, html
+from dash.development.base_component import Component
 
-_FILES = FileInput("import-files")
-PAGE = Page("/import", "Import", 15, lambda query: workbench([_FILES.layout()], []), UPLOAD_ROUTES)
+from seisapp.web.components.address import keep_in_address
+from seisapp.web.components.layout import view_tabs, workbench
+from seisapp.web.components.upload import UPLOAD_ROUTES
+from seisapp.web.page import Page, Query
+from seisapp.web.pages.import_files import catalogue, clocks, fetch, files
+from seisapp.web.pages.import_files.parts import VIEW
+
+_VIEWS = {
+    "files": ("Files", files),
+    "fetch": ("Fetch from a data centre", fetch),
+    "clocks": ("Clock correlation", clocks),
+    "catalogue": ("Sessions on Mars", catalogue),
+}
+_AREAS = ("controls", "stage", "footer")
+
+
+def _layout(query: Query) -> Component:
+    """All views stay on the page, hidden, so that what one produces can be handed to another."""
+    shown = query["view"] if query.get("view") in _VIEWS else "files"
+    views = {key: module.view(query) for key, (_, module) in _VIEWS.items()}
+    controls, stage, footer = (
+        [
+            html.Div(
+                getattr(view, area),
+                id=f"import-{key}-{area}",
+                className=f"import-{area}",
+                hidden=key != shown,
+            )
+            for key, view in views.items()
+        ]
+        for area in _AREAS
+    )
+    tabs = view_tabs(VIEW, {key: title for key, (title, _) in _VIEWS.items()}, shown)
+    return workbench(controls, [tabs, *stage], footer=html.Div(footer))
+
+
+clientside_callback(
+    f"(shown) => {[key for key in _VIEWS for _ in _AREAS]}.map((key) => key !== shown)",
+    [Output(f"import-{key}-{area}", "hidden") for key in _VIEWS for area in _AREAS],
+    Input(VIEW, "value"),
+)
+keep_in_address(view=Input(VIEW, "value"), fetch=Input(fetch.JOB.watched, "data"))
+
+PAGE = Page("/import", "Import", 15, _layout, UPLOAD_ROUTES)

@@ -1,0 +1,113 @@
+"""First looks at data that is about to be imported: is it all there, and is time zero right?"""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from seisapp.figures.style import DIVERGING, INK, SERIES, plain, styled
+from seisapp.model.arrays import NS_PER_S, FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.recording import Recording, component_of
+from seisapp.model.session import HammerSession, Triggers
+
+_BINS = 1200
+_CHANNELS_SHOWN = 6
+_STROKE_WINDOW_S = (-0.1, 0.3)
+_STROKE_POINTS = 4000
+_TIME_ZERO = {"color": INK, "width": 1, "dash": "dash"}
+
+
+def record_preview(recording: Recording, triggers: Triggers | None = None) -> go.Figure:
+    """Each channel's envelope in a lane of its own, with gaps left open and the triggers above."""
+    figure, start_ns = styled(keep_zoom=str(recording.start_ns)), recording.start_ns
+    channel_ids = recording.channel_ids[:_CHANNELS_SHOWN]
+    bin_s = max(recording.end_ns - start_ns, 1) / NS_PER_S / _BINS
+    for lane, channel_id in enumerate(channel_ids):
+        pieces = [_extremes(s.times_s(start_ns), s.samples, bin_s) for s in recording.segments_of(channel_id)]
+        time_s, values = np.concatenate(pieces, axis=1)
+        figure.add_scatter(
+            x=time_s,
+            y=(0.45 * _normalised(values) - lane).astype(np.float32),
+            mode="lines",
+            line={"width": 1, "color": SERIES[lane]},
+            name=plain(channel_id),
+            hoverinfo="x",
+        )
+    if triggers is not None:
+        time_s = (triggers.times_ns - start_ns) / NS_PER_S
+        marker = {"symbol": "line-ns-open", "size": 7, "color": INK}
+        figure.add_scatter(
+            x=time_s,
+            y=np.full(len(time_s), 0.58),
+            mode="markers",
+            marker=marker,
+            name="Triggers",
+            hoverinfo="x",
+        )
+    lanes = {
+        "tickvals": [-lane for lane in range(len(channel_ids))],
+        "ticktext": [plain(component_of(c)) for c in channel_ids],
+    }
+    return figure.update_layout(
+        xaxis_title="Time into the record (s)", yaxis={**lanes, "showgrid": False}, margin_l=32
+    )
+
+
+def strokes_preview(session: HammerSession) -> go.Figure:
+    """The samples of many strokes laid over one another. The first energy should come just after zero."""
+    recording = session.recording
+    figure = styled(keep_zoom=str(recording.start_ns))
+    times_ns = np.array([], dtype=np.int64) if session.triggers is None else session.triggers.times_ns
+    for lane, channel_id in enumerate(recording.channel_ids[:3]):
+        points, count = [np.empty((2, 0))], 0
+        for segment in recording.segments_of(channel_id):
+            time_s = segment.times_s(recording.start_ns) - session.delay_s
+            strokes_s = (times_ns - recording.start_ns) / NS_PER_S
+            firsts, stops = np.searchsorted(time_s, np.add.outer(_STROKE_WINDOW_S, strokes_s))
+            for stroke in np.flatnonzero(stops > firsts):
+                if count < _STROKE_POINTS:
+                    window = slice(firsts[stroke], stops[stroke])
+                    points.append(np.stack([time_s[window] - strokes_s[stroke], segment.samples[window]]))
+                    count += points[-1].shape[1]
+        after_s, values = np.concatenate(points, axis=1)[:, :: max(count // _STROKE_POINTS, 1)]
+        figure.add_scatter(
+            x=(1000 * after_s).astype(np.float32),
+            y=(0.45 * _normalised(values) - lane).astype(np.float32),
+            mode="markers",
+            marker={"size": 2.5, "color": SERIES[lane]},
+            name=plain(component_of(channel_id)),
+            hoverinfo="x",
+            showlegend=False,
+        )
+    figure.add_vline(0, line=_TIME_ZERO, annotation_text="time zero", annotation_position="top")
+    return figure.update_layout(
+        xaxis={
+            "title": "Time after the stroke, less the delay (ms)",
+            "range": [1000 * s for s in _STROKE_WINDOW_S],
+        },
+        yaxis_visible=False,
+        margin_l=16,
+    )
+
+
+def gather_preview(gather: Gather) -> go.Figure:
+    step = 1 + len(gather.time_s) // 1500
+    data = gather.data[0, :, ::step]
+    data = data / np.abs(data).max(axis=1, keepdims=True)
+    return styled(go.Figure(go.Heatmap(z=data.T.astype("f4"), y=gather.time_s[::step], colorscale=DIVERGING)))
+
+
+def _extremes(time_s: FloatArray, samples: FloatArray, bin_s: float) -> FloatArray:
+    """Times and values of each bin's least and greatest sample, and a NaN to end the line."""
+    firsts = np.unique(
+        np.searchsorted(time_s, np.arange(time_s[0], time_s[-1] + 1e-9, bin_s)).clip(0, len(time_s) - 1)
+    )
+    values = np.stack([np.fmin.reduceat(samples, firsts), np.fmax.reduceat(samples, firsts)], axis=1)
+    return np.stack([np.append(np.repeat(time_s[firsts], 2), np.nan), np.append(values, np.nan)])
+
+
+def _normalised(values: FloatArray) -> FloatArray:
+    finite = values[np.isfinite(values)]
+    if not finite.size:
+        return values
+    centre = np.median(finite)
+    return (values - centre) / (np.abs(finite - centre).max() or 1.0)

@@ -1,0 +1,100 @@
+"""Clock correlation: from STATIL stamps to a trigger file."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, dcc, html
+
+from seisapp.figures.clocks import drift_figure
+from seisapp.insight.clocks import Correlation
+from seisapp.insight.mars_time import describe_time
+from seisapp.io.clocks import correlate_files, correlation_columns
+from seisapp.io.csv_writer import csv_text, write_csv
+from seisapp.io.options import ClockOptions
+from seisapp.model.errors import SeisappError
+from seisapp.model.session import Triggers
+from seisapp.web.components.feedback import empty_state, notices
+from seisapp.web.components.form import ParameterForm
+from seisapp.web.components.layout import plot, section
+from seisapp.web.components.upload import FileInput, Listed
+from seisapp.web.page import Query
+from seisapp.web.pages.import_files.parts import View, facts_bar, hand_over, on_leaving, problem
+
+_TABLES = [
+    FileInput(f"import-clocks-{key}", label=label, help=help, multiple=False)
+    for key, label, help in (
+        ("stamps", "STATIL stamps", "A column statil, in seconds of the HP³ clock; depth and tilt if known."),
+        ("hp3", "HP³ clock pairs", "Columns hp3 and lander, in seconds."),
+        ("seis", "SEIS clock pairs", "Columns seis (as the records are stamped) and lander."),
+    )
+]
+_FORM = ParameterForm("import-clocks", ClockOptions)
+_RESULT, _USE = "import-clocks-result", "import-clocks-use"
+_SAVE, _DOWNLOAD = "import-clocks-save", "import-clocks-download"
+_FILE_NAME = "triggers.csv"
+_STATES = {"tables": [State(table.files, "data") for table in _TABLES], "values": _FORM.states()}
+
+
+def view(query: Query) -> View:
+    spelling = on_leaving(_FORM.controls("date_order", "decimal", "separator", "encoding"))
+    controls = [
+        *(table.layout() for table in _TABLES),
+        *on_leaving(_FORM.controls("seis_epoch")),
+        section("Spelling", *spelling, folded=True),
+    ]
+    buttons = [
+        dmc.Button("Use as triggers", id=_USE, disabled=True, flex=2),
+        dmc.Button("Save CSV", id=_SAVE, disabled=True, variant="default", flex=1),
+    ]
+    stage = [html.Div(id=_RESULT, className="fill"), dcc.Download(id=_DOWNLOAD)]
+    return View(controls, stage, dmc.Group(buttons, gap="xs", wrap="nowrap"))
+
+
+def _correlate(tables: list[Listed], values: dict[str, Any]) -> tuple[Triggers, Correlation]:
+    stamps, hp3_pairs, seis_pairs = (
+        table.paths(files)[0] for table, files in zip(_TABLES, tables, strict=True)
+    )
+    return correlate_files(stamps, hp3_pairs, seis_pairs, options=_FORM.read(values))
+
+
+@callback(
+    Output(_RESULT, "children"),
+    Output(_USE, "disabled"),
+    Output(_SAVE, "disabled"),
+    inputs={"tables": [Input(table.files, "data") for table in _TABLES], "values": _FORM.inputs()},
+)
+def _show(tables: list[Listed], values: dict[str, Any]) -> tuple[Any, bool, bool]:
+    if not all(tables):
+        next_step = (
+            "The mole stamps its strokes on its own clock. Add the stamps and both tables of clock pairs, "
+            "and they are carried over to SEIS's clock by way of the lander's."
+        )
+        return empty_state("Turn the mole's stamps into trigger times", next_step), True, True
+    try:
+        triggers, correlation = _correlate(tables, values)
+    except SeisappError as error:
+        return problem(str(error)), True, True
+    facts = {
+        "Strokes": f"{len(triggers):,}",
+        "First stroke": describe_time(triggers.times_ns[0], decimals=6),
+        "Largest error bound": f"{1e6 * correlation.error_bound_s.max():,.3g} µs",
+        "Resets of the HP³ clock": str(len(correlation.resets)),
+    }
+    drift = plot("import-clocks-drift", drift_figure(correlation))
+    return [facts_bar(facts), *notices(triggers.notices), drift], False, False
+
+
+@callback(inputs={"_": Input(_USE, "n_clicks"), **_STATES}, prevent_initial_call=True)
+def _use(_: int, tables: list[Listed], values: dict[str, Any]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        write_csv(Path(folder, _FILE_NAME), correlation_columns(*_correlate(tables, values)))
+        hand_over([Path(folder, _FILE_NAME)])
+
+
+@callback(
+    Output(_DOWNLOAD, "data"), inputs={"_": Input(_SAVE, "n_clicks"), **_STATES}, prevent_initial_call=True
+)
+def _save(_: int, tables: list[Listed], values: dict[str, Any]) -> Any:
+    return dcc.send_string(csv_text(correlation_columns(*_correlate(tables, values))), _FILE_NAME)

@@ -1,0 +1,109 @@
+"""Downloading from an FDSN service."""
+
+import os
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, html
+
+from seisapp.insight.channels import is_seis
+from seisapp.insight.mars_time import describe_time
+from seisapp.io import limits
+from seisapp.io.fetch_request import FetchRequest
+from seisapp.model.errors import ParameterError
+from seisapp.web import services
+from seisapp.web.components.feedback import empty_state, notices
+from seisapp.web.components.form import ParameterForm
+from seisapp.web.components.job_panel import JobPanel
+from seisapp.web.components.layout import section, toolbar
+from seisapp.web.page import Query
+from seisapp.web.pages.import_files.parts import View, facts_bar, hand_over, text_table
+from seisapp.workspace.kinds.fetch import FETCH
+from seisapp.workspace.runs import RunState
+
+JOB = JobPanel("import-fetch", label="Fetch")
+SOL = "import-fetch-sol"
+
+_FORM = ParameterForm("import-fetch", FetchRequest, without=("service",))
+_SERVICE, _RESULT, _USE = "import-fetch-service", "import-fetch-result", "import-fetch-use"
+
+
+def _offered_services() -> list[str]:
+    """The browser chooses from a list, so that no visitor can aim the server at an address of their own."""
+    return os.environ.get("SEISAPP_FDSN_SERVICES", "").split() or ["IPGP", "EARTHSCOPE"]
+
+
+def view(query: Query) -> View:
+    run = services.workspace().runs.find(query.get("fetch"))
+    run = run if run and run.kind == FETCH.name else None
+    asked = FetchRequest(**run.parameters) if run else None
+    offered = _offered_services()
+    service = dmc.Select(
+        id=_SERVICE,
+        label="Service",
+        description="The data centre to ask.",
+        data=offered,
+        value=asked.service if asked and asked.service in offered else offered[0],
+        allowDeselect=False,
+    )
+    controls = [
+        service,
+        *_FORM.controls("sol", "lmst_h", values=asked),
+        section(
+            "Or by UTC", *_FORM.controls("start", "end", values=asked), folded=not (asked and asked.start)
+        ),
+        section("Channels", *_FORM.controls("channel", "location", "network", "station", values=asked)),
+        section("Connection", *_FORM.controls("timeout_s", "retries", values=asked), folded=True),
+    ]
+    result = _show(run.id if run and run.state is RunState.DONE else None)
+    return View(controls, [html.Div(result, id=_RESULT, className="fill")], JOB.layout(run))
+
+
+@callback(
+    Output(JOB.watched, "data"),
+    inputs={
+        "_": Input(JOB.run_button, "n_clicks"),
+        "service": State(_SERVICE, "value"),
+        "values": _FORM.states(),
+    },
+    prevent_initial_call=True,
+)
+def _start(_: int, service: str, values: dict[str, Any]) -> str:
+    if service not in _offered_services():
+        raise ParameterError("Choose a service from the list.")
+    return services.jobs().submit(FETCH, None, _FORM.read(values, service=service)).id
+
+
+@callback(Output(_RESULT, "children"), Input(JOB.finished, "data"), prevent_initial_call=True)
+def _show(run_id: str | None) -> Any:
+    if not run_id:
+        return empty_state(
+            "Fetch a sol from a data centre",
+            "Type a sol, or choose one under Sessions on Mars, and press Fetch. Waveforms arrive an hour at "
+            "a time, then their metadata. A download that stops takes up again where it was.",
+        )
+    runs = services.workspace().runs
+    fetched, request = runs.load(FETCH, run_id), FetchRequest(**runs.get(run_id).parameters)
+    sizes = {name: (runs.files_folder(run_id) / name).stat().st_size for name in fetched.names}
+    start, end = (
+        describe_time(ns, mars=is_seis(f"{request.network}.{request.station}.")) for ns in request.span_ns
+    )
+    facts = {
+        "From": start,
+        "To": end,
+        "Files": str(len(sizes)),
+        "Size": limits.describe_bytes(sum(sizes.values())),
+    }
+    rows = [{"File": name, "Size": limits.describe_bytes(size)} for name, size in sizes.items()]
+    return [
+        toolbar(dmc.Button("Add to the files to import", id=_USE), facts_bar(facts)),
+        *notices(fetched.notices),
+        text_table("import-fetch-files", rows),
+    ]
+
+
+@callback(Input(_USE, "n_clicks"), State(JOB.finished, "data"), prevent_initial_call=True)
+def _use(clicks: int | None, run_id: str) -> None:
+    if clicks:
+        runs = services.workspace().runs
+        hand_over(runs.files_folder(run_id) / name for name in runs.load(FETCH, run_id).names)
