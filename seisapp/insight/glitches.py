@@ -68,7 +68,7 @@ def _candidates(
     counts: FloatArray, rate_hz: float, responses: Sequence[Response], threshold: float
 ) -> FloatArray:
     """Times of the peaks, largest first."""
-    from scipy.signal import find_peaks
+    from scipy.ndimage import maximum_filter1d
 
     jerk, jerk_rate_hz = _jerk(counts, rate_hz, responses)
     blocks = np.array_split(
@@ -78,7 +78,9 @@ def _candidates(
     centres = [block.mean() for block in blocks]
     noise = np.array([np.interp(np.arange(jerk.shape[1]), centres, axis) for axis in deviations])
     score = np.divide(np.abs(jerk), noise, out=np.zeros_like(noise), where=noise > 0).max(axis=0)
-    peaks, _ = find_peaks(score, height=threshold, distance=_MIN_SEPARATION_S * jerk_rate_hz)
+    # Not scipy.signal's find_peaks: importing that module would cost every worker 40 MB.
+    highest_near = maximum_filter1d(score, 2 * round(_MIN_SEPARATION_S * jerk_rate_hz) - 1)
+    peaks = np.flatnonzero((score >= threshold) & (score == highest_near))
     half = round(_POLARISATION_S * jerk_rate_hz)
     linear = [
         peak for peak in peaks if _linearity(jerk[:, max(0, peak - half) : peak + half]) >= _MIN_LINEARITY

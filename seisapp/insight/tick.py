@@ -14,7 +14,6 @@ from seisapp.model.recording import Segment
 # A fold of fewer seconds is mostly the ground's own noise.
 _MIN_SECONDS = 60
 _WEIGHT_BLOCK_S = 10
-_SPECTRUM_WINDOW_S = 200
 # Chi-square by which the samples must contradict the clock before a segment is shifted against it.
 _REALIGN_CHI_SQUARE = 50.0
 
@@ -104,12 +103,14 @@ def _align(fold: _Fold, reference: _Fold, by_clock: int) -> int:
     return int(correlation.argmax()) if gain > _REALIGN_CHI_SQUARE else by_clock
 
 
-def line_spectrum(samples: FloatArray, sampling_rate_hz: float) -> tuple[FloatArray, FloatArray]:
-    """Frequencies and Welch's PSD in windows of up to 200 s, which puts every harmonic on a bin."""
+def line_spectrum(
+    samples: FloatArray, sampling_rate_hz: float, *, window_s: int = 200
+) -> tuple[FloatArray, FloatArray]:
+    """Frequencies and Welch's PSD in windows of whole seconds, which puts every harmonic on a bin."""
     from scipy.signal import welch
 
     rate_hz = round(sampling_rate_hz) if has_whole_period(sampling_rate_hz) else sampling_rate_hz
-    seconds = min(_SPECTRUM_WINDOW_S, int(len(samples) / rate_hz))
+    seconds = min(window_s, int(len(samples) / rate_hz))
     return welch(samples, rate_hz, nperseg=round(seconds * rate_hz), detrend="linear")
 
 

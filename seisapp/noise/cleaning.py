@@ -96,7 +96,7 @@ def clean(work: Work) -> Cleaned:
         pieces, flat = _split_at_dead_samples(segment)
         live[segment.channel_id, nominal_rate_hz(segment.sampling_rate_hz)] += pieces
         dead += flat if any(segment.channel_id in s.channel_ids for s in work.stretches) else []
-    tickless, templates = dict(live), {}
+    tickless, templates = dict(live), dict[str, FloatArray]()
     for key in {(c, s.rate_hz) for s in work.stretches for c in s.channel_ids} if recipe.remove_tick else ():
         if live[key]:
             segments, template = remove_tick(live[key])

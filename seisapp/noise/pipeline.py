@@ -65,7 +65,7 @@ def autocorrelate(
     parts = min(parts, max(1, int(clock.hour_ns / NS_PER_S / recipe.parameters.window_s)))
     rows = Correlations.blank(len(hours), *shape)
     spectrogram_db = np.zeros((len(hours), parts, shape[0], shape[2]), np.float16)
-    filled, transients, dead = 0, [], []
+    filled, transients, dead = 0, [], list[Interval]()
     for piece in stream(hours, "hour", parts):
         if piece.row.windows[0]:
             rows.put(filled, piece.row)

@@ -18,7 +18,12 @@ def published_arrivals(component: str) -> tuple[float, ...]:
 def published_layers(wave: str) -> tuple[LayerSpec, ...]:
     """The inputs of Table 4 for "P", and of Table 5 for "S"."""
     return tuple(
-        LayerSpec(**{key: tuple(value) if isinstance(value, list) else value for key, value in row.items()})
+        LayerSpec(
+            row["time_s"],
+            tuple(row["velocity_km_per_s"]),
+            tuple(row.get("known_thickness_km", ())) or None,
+            row.get("p_time_s"),
+        )
         for row in _tables()["layers"][wave]
     )
 

@@ -91,7 +91,9 @@ def stack_noise(result: NoiseResult, selection: StackParameters | None = None) -
     few = f"Only {_counted(len(distinct), clock.day_name)}"
     if len(rows) >= MIN_REALISATIONS:
         notices += (f"{few}: the SNR comes from the scatter of {len(rows)} hours instead.",)
-        return _stack_members(result, selection, rows.mean, rows.windows, "hours", labels, notices)
+        return _stack_members(
+            result, selection, rows.mean, rows.windows.astype(float), "hours", labels, notices
+        )
     return _stack_windows(result, selection, rows, labels, f"{few} ({_counted(len(rows), 'hour')})", notices)
 
 
@@ -156,12 +158,11 @@ def _stack_members(
     result: NoiseResult,
     selection: StackParameters,
     members: FloatArray,
-    weights: FloatArray | IntArray,
+    weights: FloatArray,
     realisations: str,
     labels: tuple[str, ...],
     notices: tuple[str, ...],
 ) -> Stack:
-    weights = weights.astype(float)
     acf = np.average(members, axis=0, weights=weights)
     snr = signal_to_noise(members, weights, smoothing_samples=_smoothing_samples(result))
     if selection.stacking == "phase-weighted":

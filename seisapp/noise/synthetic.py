@@ -99,15 +99,16 @@ def simulate_sols(scenario: NoiseScenario) -> Iterator[SimulatedSol]:
         segments = [
             Segment(_VBB + n, start_ns, _RATE_HZ, np.round(c)) for n, c in zip("UVW", counts, strict=True)
         ]
-        donk_ns = np.zeros(0, dtype=np.int64)
+        donk_ns: IntArray = np.zeros(0, dtype=np.int64)
         if number < scenario.donk_sols:
             fast, donk_ns = _fast_channel(sol, random)
             segments.append(fast)
         yield SimulatedSol(Recording(tuple(segments)), events, glitch_ns, donk_ns)
 
 
-def _white(random: np.random.Generator, shape: tuple[int, ...]) -> ComplexArray:
-    return random.standard_normal((*shape, 2), dtype=np.float32).view(np.complex64)[..., 0]
+def _white(random: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+    pairs = random.standard_normal((*shape, 2), dtype=np.float32)
+    return pairs.view(np.complex64)[..., 0]
 
 
 def _peak(frequency_hz: FloatArray, centre_hz: float, width_hz: float) -> ComplexArray:

@@ -54,8 +54,10 @@ def stack_welch(result: NoiseResult, selection: StackParameters | None = None) -
 def mean_psd_db(result: NoiseResult, selection: StackParameters) -> FloatArray:
     """The PSD of the selected hours as (component, frequency)."""
     chosen, _ = select_hours(result, selection)
-    power = np.ma.masked_invalid(10 ** (result.hours.psd_db[chosen].astype(float) / 10))
-    return 10 * np.log10(np.ma.average(power, axis=0, weights=result.hours.windows[chosen]).filled(np.nan))
+    power = 10 ** (result.hours.psd_db[chosen].astype(float) / 10)
+    weights = np.isfinite(power) * result.hours.windows[chosen][:, None, None]
+    total = weights.sum(axis=0)
+    return 10 * np.log10(np.nansum(power * weights, axis=0) / np.where(total, total, np.nan))
 
 
 def _line_bins(result: NoiseResult, component: str) -> np.ndarray:

@@ -82,9 +82,9 @@ def glitch_figure(work: Work, cleaned: Cleaned, *, zoom: Zoom = None, keep_zoom:
         panels.y_axis(row, 0, title=f"{plain(component_of(channel_ids[row]))} (counts)")
         if not largest:
             panels.centre_note(row, 1, "No glitch in view")
-    for time_s, glitch in glitches:
+    for onset_s, glitch in glitches:
         panels.label(
-            0, 0, "▼" if glitch.removed else "▽", x=time_s, colour=ORANGE, xanchor="center", yanchor="top"
+            0, 0, "▼" if glitch.removed else "▽", x=onset_s, colour=ORANGE, xanchor="center", yanchor="top"
         )
     removed = sum(glitch.removed for _, glitch in glitches)
     panels.label(0, 0, f"<b>{len(glitches)} glitches</b> · ▼ {removed} removed, ▽ the others fit too poorly")
@@ -109,7 +109,7 @@ def donk_figure(work: Work, cleaned: Cleaned, *, keep_zoom: str = "") -> go.Figu
         panels.line(0, 0, time_s, search.energy, "With donks", ORANGE, legend=number == 0, width=1)
         panels.line(0, 0, time_s, quiet, "Without", BLUE, legend=number == 0, width=1)
         panels.line(1, 0, time_s, sta_lta(search.energy), "STA/LTA", MUTED, width=1)
-        count += np.count_nonzero((search.times_ns >= work.start_ns) & (search.times_ns < work.stop_ns))
+        count += int(np.sum((search.times_ns >= work.start_ns) & (search.times_ns < work.stop_ns)))
     kept_count = window_count = 0
     for run in cleaned.runs:
         starts, kept = window_starts(run, work, cleaned)

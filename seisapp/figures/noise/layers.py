@@ -20,10 +20,17 @@ def layers_figure(layers: Sequence[Layer], wave: str, *, keep_zoom: str = "") ->
             np.array([slow, fast, fast, slow, slow]),
             np.array([top_km, top_km, *[layer.depth_km] * 2, top_km]),
         )
-        fill = {"fill": "toself", "fillcolor": translucent(BLUE, 0.14 + 0.12 * (number % 2))}
-        panels.line(0, 0, *box, f"Layer {number}", BLUE, **fill)  # type: ignore[arg-type]
-        middle = {"xanchor": "center", "yanchor": "middle"}
-        panels.label(0, 0, f"Layer {number}", x=(slow + fast) / 2, y=(top_km + layer.depth_km) / 2, **middle)  # type: ignore[arg-type]
+        shade = translucent(BLUE, 0.14 + 0.12 * (number % 2))
+        panels.line(0, 0, *box, f"Layer {number}", BLUE, fill="toself", fillcolor=shade)
+        panels.label(
+            0,
+            0,
+            f"Layer {number}",
+            x=(slow + fast) / 2,
+            y=(top_km + layer.depth_km) / 2,
+            xanchor="center",
+            yanchor="middle",
+        )
         top_km = layer.depth_km
     errors_km = [layer.depth_error_km for layer in layers]
     panels.add(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -193,13 +194,26 @@ def _waveform(
 
 def _mark_unreadable(panels: Panels, row: int) -> None:
     panels.shade(row, 0, 0, UNREADABLE_BELOW_S, _UNREAD)
-    look = {"bgcolor": "rgba(73, 80, 87, 0.9)", "colour": "#ffffff", "xanchor": "center", "yanchor": "top"}
-    panels.label(row, 0, "not to be read", x=UNREADABLE_BELOW_S / 2, **look)  # type: ignore[arg-type]
+    look: dict[str, Any] = {
+        "bgcolor": "rgba(73, 80, 87, 0.9)",
+        "colour": "#ffffff",
+        "xanchor": "center",
+        "yanchor": "top",
+    }
+    panels.label(row, 0, "not to be read", x=UNREADABLE_BELOW_S / 2, **look)
 
 
 def _snr_curve(panels: Panels, row: int, stack: Stack, index: int, from_s: float) -> None:
-    fill = {"fill": "tozeroy", "fillcolor": translucent(GREEN, 0.18)}
-    panels.line(row, 0, stack.lag_s, stack.snr[index], "SNR", GREEN, **fill)  # type: ignore[arg-type]
+    panels.line(
+        row,
+        0,
+        stack.lag_s,
+        stack.snr[index],
+        "SNR",
+        GREEN,
+        fill="tozeroy",
+        fillcolor=translucent(GREEN, 0.18),
+    )
     highest = float(_readable(stack.snr[index], stack.lag_s, from_s).max())
     panels.y_axis(row, title="SNR", range=(0, max(5, 1.15 * highest)), nticks=4)
 
@@ -229,5 +243,5 @@ def _draw_overlay(panels: Panels, overlay: Overlay, *, rows: int, longest_s: flo
         for row in range(rows):
             panels.rule(row, 0, VIOLET, x=lag, dash="dash", width=1.3)
     if lags_s:
-        key = {"mode": "lines", "line": {"color": VIOLET, "dash": "dash"}, "showlegend": True}
+        key: dict[str, Any] = {"mode": "lines", "line": {"color": VIOLET, "dash": "dash"}, "showlegend": True}
         panels.add(rows - 1, type="scatter", x=[None], y=[None], name=overlay.name, **key)

@@ -217,7 +217,9 @@ def _correlogram(request: _Request) -> _Drawing:
         stack, members, labels = events, events.members, events.labels
     else:
         members, labels = stack_days(result, request.selection, by_hour=request.options["rows"] == "hours")
-    scale = request.scale | {"keep_zoom": request.zoom_key + f"{request.options['rows']}{len(labels)}"}
+    scale: dict[str, Any] = request.scale | {
+        "keep_zoom": request.zoom_key + f"{request.options['rows']}{len(labels)}"
+    }
     return _Drawing(
         stacks.correlogram_figure(stack, request.component, members, labels, **scale), list(stack.notices)
     )
