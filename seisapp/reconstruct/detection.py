@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisapp.analysis.stacks import correlation_delays
+from seisapp.analysis.stacks import energy_delays
 from seisapp.model.arrays import NS_PER_S, FloatArray, IntArray
 from seisapp.model.errors import InputError
 from seisapp.model.reconstruction import StrokeSamples
@@ -21,9 +21,10 @@ _WEAKEST_SHARE = 0.015
 _ALIGNED_WINDOW_S = (-0.15, 0.25)
 _UPSAMPLED_RATE_HZ = 2000
 _STROKES_PER_TEMPLATE = 200
-_TEMPLATE_WIDTHS_STEPS = (8, 6, 4, 4, 3, 3, 2, 2, 1.5, 1.5)
-_SEARCH_STEPS = 40
+# Each round's smoothing of the mean, and how far strokes may move, in steps of 0.5 ms.
+_ROUNDS = ((6, 20), (4, 100), (3, 20), (2, 100), (2, 10), (1.5, 100), (1.5, 10), (1.5, 5))
 _ONSET_SHARE = 0.02
+_START_SHARES = (0.004, 0.02, 0.2)
 _TIME_BEFORE_ONSET_S = 0.01
 
 
@@ -40,9 +41,12 @@ def detect_triggers(session: HammerSession) -> Triggers:
             f"No trigger file was given, and only {len(times_ns)} stroke(s) stand out of the noise."
         )
     if session.companion is not None:
-        times_ns = _correlated(HammerSession(session.companion), times_ns)
+        times_ns = _correlated(HammerSession(session.companion), _crossings_ns(plain, times_ns, _ONSET_SHARE))
     else:
-        times_ns = _matched(plain, times_ns)
+        # Matching can settle on strokes a cycle apart, or on an alias, so several starts are tried.
+        starts = [times_ns, *(_crossings_ns(plain, times_ns, share) for share in _START_SHARES)]
+        best = min(starts, key=lambda start_ns: _matched(plain, start_ns[_groups(len(start_ns))[0]])[1])
+        times_ns, _ = _matched(plain, best)
     zero_s = _onset_s(_cut(plain, times_ns)) - _TIME_BEFORE_ONSET_S - session.delay_s
     return Triggers(times_ns + round(zero_s * NS_PER_S), relative=True)
 
@@ -78,6 +82,16 @@ def _energy_peaks_ns(recording: Recording) -> IntArray:
     return times_ns[heights > _WEAKEST_SHARE * np.percentile(nearby, 75, axis=1)]
 
 
+def _crossings_ns(session: HammerSession, peaks_ns: IntArray, share: float) -> IntArray:
+    """Where each stroke first passes `share` of a typical peak: the peak itself wanders with the phase."""
+    samples = _cut(session, peaks_ns)
+    energy = np.nansum(samples.values**2, axis=0)
+    noise = float(np.median(energy[:, : max(1, energy.shape[1] // 8)]))
+    threshold = np.minimum(max(20 * noise, share * np.median(energy.max(axis=1))), energy.max(axis=1))
+    first = np.argmax(energy >= threshold[:, None], axis=1)
+    return peaks_ns + np.rint(samples.time_s[0, np.arange(len(first)), first] * NS_PER_S).astype(np.int64)
+
+
 def _cut(session: HammerSession, times_ns: IntArray) -> StrokeSamples:
     return StrokeCutter(replace(session, triggers=Triggers(times_ns))).cut(_ALIGNED_WINDOW_S)
 
@@ -99,39 +113,42 @@ def _correlated(session: HammerSession, times_ns: IntArray) -> IntArray:
         # The last strokes of the group before come along, to tie the two together.
         strokes = np.concatenate([previous, group])
         traces = np.hstack(list(np.fft.irfft(spectra[:, strokes], slots * factor)))
-        own_s = correlation_delays(traces, sample_interval_s=step_s, max_delay_s=0.03)
+        own_s = energy_delays(traces, sample_interval_s=step_s, max_delay_s=0.05)
         tie_s = np.median(delays_s[previous] - own_s[: len(previous)]) if previous.size else 0.0
         delays_s[group], previous = own_s[len(previous) :] + tie_s, group[-40:]
     return times_ns + np.rint(delays_s * NS_PER_S).astype(np.int64)
 
 
-def _matched(session: HammerSession, times_ns: IntArray) -> IntArray:
-    """Slide each stroke's samples along the mean of all, trusting each moment as far as they agree there."""
+def _matched(session: HammerSession, times_ns: IntArray) -> tuple[IntArray, float]:
+    """Slide each stroke's samples along the mean of all, trusting each moment as far as they agree there.
+
+    Also gives the last group's misfit.
+    """
     samples = _cut(session, times_ns)
     step_s = min(1 / _UPSAMPLED_RATE_HZ, samples.sample_interval_s)
     size = round(np.ptp(_ALIGNED_WINDOW_S) / step_s)
     start = np.rint((samples.time_s - _ALIGNED_WINDOW_S[0]) / step_s).astype(int)
     present, values = np.isfinite(samples.values), np.nan_to_num(samples.values)
-    tried = np.arange(-_SEARCH_STEPS, _SEARCH_STEPS + 1)
     moved = np.zeros(len(times_ns), int)
     for group in _groups(len(times_ns)):
         # Few strokes need a wider kernel for each value to rest on several samples.
         sparse = samples.sample_interval_s / step_s / len(group)
-        for width in np.maximum(_TEMPLATE_WIDTHS_STEPS, 2 * sparse):
+        for width, reach in _ROUNDS:
+            width, tried = max(width, 2 * sparse), np.arange(-reach, reach + 1)
             cost = np.zeros((len(group), len(tried)))
             for where, value, known in zip(start[:, group], values[:, group], present[:, group], strict=True):
                 at = np.clip(where - moved[group, None], 0, size - 1)
                 mean = _running_mean(at, value, known, size, width)
                 variance = _running_mean(at, (value - mean[at]) ** 2, known, size, 3 * width)
                 variance += 1e-3 * variance.max() + 1e-300
-                at = np.clip(where[..., None] - tried, 0, size - 1)
+                at = np.clip(at[..., None] - tried, 0, size - 1)
                 terms = 5 * np.log1p((value[..., None] - mean[at]) ** 2 / (4 * variance[at])) + np.log(
                     variance[at]
                 )
                 cost += np.einsum("ijk,ij->ik", terms, known)
-            best = tried[cost.argmin(axis=1)]
+            best = moved[group] + tried[cost.argmin(axis=1)]
             moved[group] = best - round(np.median(best))
-    return times_ns + np.rint(moved * step_s * NS_PER_S).astype(np.int64)
+    return times_ns + np.rint(moved * step_s * NS_PER_S).astype(np.int64), float(cost.min(axis=1).sum())
 
 
 def _running_mean(at: IntArray, values: FloatArray, known: np.ndarray, size: int, width: float) -> FloatArray:
