@@ -3,7 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from seisapp.figures.style import DIVERGING, INK, SERIES, plain, styled
+from seisapp.figures.gathers import Display, Panel, gathers_figure
+from seisapp.figures.style import GREEN, INK, SERIES, plain, styled
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.gather import Gather
 from seisapp.model.recording import Recording, component_of
@@ -90,10 +91,17 @@ def strokes_preview(session: HammerSession) -> go.Figure:
 
 
 def gather_preview(gather: Gather) -> go.Figure:
-    step = 1 + len(gather.time_s) // 1500
-    data = gather.data[0, :, ::step]
-    data = data / np.abs(data).max(axis=1, keepdims=True)
-    return styled(go.Figure(go.Heatmap(z=data.T.astype("f4"), y=gather.time_s[::step], colorscale=DIVERGING)))
+    """The first component, each trace at its own scale, with a line at time zero."""
+    figure = gathers_figure(
+        [Panel(gather.components[0], gather.data[0])],
+        gather.time_s,
+        units=gather.units,
+        display=Display(normalise="trace", clip_percent=98),
+        keep_zoom=f"{gather.data.shape} {gather.time_s[0]}",
+    )
+    if gather.time_s[0] < 0 < gather.time_s[-1]:
+        figure.add_hline(0, line=_TIME_ZERO | {"color": GREEN, "width": 1.5})
+    return figure.update_layout(xaxis_title="Trace", yaxis_title="Time after the shot (ms)")
 
 
 def _extremes(time_s: FloatArray, samples: FloatArray, bin_s: float) -> FloatArray:

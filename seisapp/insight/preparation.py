@@ -23,6 +23,7 @@ def prepare_session(
     delay_s: float | None = None,
     channel: str | None = None,
     undo_sinc3: bool = False,
+    simulated: bool = False,
 ) -> HammerSession:
     """Do what commutes with sampling: the gain, the rotation to Z/N/E and the delay.
 
@@ -31,7 +32,7 @@ def prepare_session(
     times_ns = None if triggers is None else triggers.times_ns
     sensor, companion, chosen = split_sensors(recording, times_ns=times_ns, pattern=channel)
     notices = [*recording.notices, *(triggers.notices if triggers else ()), *chosen]
-    raw = HammerSession(sensor, triggers)
+    raw = HammerSession(sensor, triggers, simulated=simulated)
     kind = _fir_of(raw, inventory, notices)
     if kind and triggers is not None:
         found_s, reason = choose_delay(sensor, triggers.times_ns, kind)
@@ -46,7 +47,9 @@ def prepare_session(
     if companion is not None:
         companion = _aligned(orient(companion, inventory, raw.middle_ns)[0], kind)
     notices += _catalogue_notices(raw)
-    return HammerSession(sensor, triggers, delay_s or 0.0, companion, instrument, notices=tuple(notices))
+    return HammerSession(
+        sensor, triggers, delay_s or 0.0, companion, instrument, simulated=simulated, notices=tuple(notices)
+    )
 
 
 def _fir_of(session: HammerSession, inventory: Inventory | None, notices: list[str]) -> FirKind | None:

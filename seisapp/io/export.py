@@ -1,4 +1,4 @@
-"""A gather as miniSEED or SEG-Y. What a format cannot hold exactly is refused, never rounded."""
+"""miniSEED and SEG-Y. What a format cannot hold exactly is refused, never rounded."""
 
 import re
 import textwrap
@@ -12,10 +12,11 @@ import pymseed
 
 from seisapp.io.atomic import atomic_path
 from seisapp.io.formats.segy import COMPONENT_CODES
-from seisapp.io.formats.traces import SIMULATED_MARK
+from seisapp.io.formats.traces import RELATIVE_TIME_MARK, SIMULATED_MARK
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import ParameterError
 from seisapp.model.gather import Gather
+from seisapp.model.recording import Recording, component_of
 from seisapp.model.utc import to_datetime, to_ns
 
 _LARGEST_SHORT = 32_767
@@ -43,12 +44,27 @@ def write_mseed(path: str | Path, gather: Gather, *, provenance: str = "") -> No
     with atomic_path(path) as partial, partial.open("wb") as file:
         for letter, rows in zip(letters, _as_float32(gather), strict=True):
             for index, (samples, start_ns) in enumerate(zip(rows, starts_ns, strict=True)):
-                name = f"{'GATH' if apart else index + 1}__{_band_code(rate_hz)}_X_{letter}"
+                name = f"XX.{'GATH' if apart else index + 1}..{_band_code(rate_hz)}X{letter}"
                 records = list(_records(name, start_ns, rate_hz, samples))
                 _check_stored_rate(records[0], rate_hz, len(samples))
                 file.writelines(records)
-        log = f"first_sample_s={gather.time_s[0]:.10g} {_label(gather)}\n{_remarks(gather, provenance)}"
-        file.writelines(_records("GATH__L_O_G", starts_ns[0], 0.0, log.encode("ascii", "backslashreplace")))
+        label = _label(letters, gather.units)
+        log = f"first_sample_s={gather.time_s[0]:.10g} {label}\n{_remarks(gather, provenance)}"
+        file.writelines(_records("XX.GATH..LOG", starts_ns[0], 0.0, log))
+
+
+def write_recording(
+    path: str | Path, recording: Recording, *, simulated: bool = False, provenance: str = ""
+) -> None:
+    """A continuous record as miniSEED 2 in float32, under its own channel names, with a LOG channel."""
+    first = recording.segments[0]
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        for segment in recording.segments:
+            samples = np.ascontiguousarray(segment.samples, dtype=np.float32)
+            file.writelines(_records(segment.channel_id, segment.start_ns, segment.sampling_rate_hz, samples))
+        label = _label([component_of(name) for name in recording.channel_ids], first.units)
+        log = "\n".join([label, SIMULATED_MARK if simulated else "", provenance])
+        file.writelines(_records(f"{first.channel_id.rpartition('.')[0]}.LOG", first.start_ns, 0.0, log))
 
 
 def write_segy(path: str | Path, gather: Gather, *, provenance: str = "") -> None:
@@ -83,13 +99,13 @@ def _letters(gather: Gather) -> list[str]:
     return letters if fitting else [str(number + 1) for number in range(len(letters))]
 
 
-def _label(gather: Gather) -> str:
-    units = re.sub(r"[^!-~]", "_", gather.units.replace("²", "^2"))[:20] or "counts"
-    return f"components={','.join(_letters(gather))} units={units}"
+def _label(letters: list[str], units: str) -> str:
+    plain_units = re.sub(r"[^!-~]", "_", units.replace("²", "^2"))[:20] or "counts"
+    return f"components={','.join(letters)} units={plain_units}"
 
 
 def _remarks(gather: Gather, provenance: str) -> str:
-    flags = {SIMULATED_MARK: gather.simulated, "Time zero is not the stroke": gather.time_zero_is_relative}
+    flags = {SIMULATED_MARK: gather.simulated, RELATIVE_TIME_MARK: gather.time_zero_is_relative}
     return "\n".join([*(text for text, holds in flags.items() if holds), provenance, *gather.history])
 
 
@@ -99,12 +115,13 @@ def _band_code(rate_hz: float) -> str:
     )
 
 
-def _records(name: str, start_ns: int, rate_hz: float, samples: Any) -> Iterator[bytes]:
-    is_text = isinstance(samples, bytes)
+def _records(channel_id: str, start_ns: int, rate_hz: float, samples: Any) -> Iterator[bytes]:
+    if is_text := isinstance(samples, str):
+        samples = samples.encode("ascii", "backslashreplace")
     record = pymseed.MS3Record()
     record.formatversion, record.reclen = 2, 4096 if len(samples) > 900 else 512
     record.encoding = pymseed.DataEncoding.TEXT if is_text else pymseed.DataEncoding.FLOAT32
-    record.sourceid, record.samprate = f"FDSN:XX_{name}", rate_hz
+    record.sourceid, record.samprate = pymseed.nslc2sourceid(*channel_id.split(".")), rate_hz
     record.starttime = (start_ns + 500) // 1000 * 1000
     return record.generate(samples, "t" if is_text else "f")
 
@@ -175,7 +192,7 @@ def _trace_headers(gather: Gather, interval_us: int) -> Iterator[dict[int, int]]
 
 def _text_header(gather: Gather, provenance: str) -> str:
     text = _remarks(gather, provenance).encode("ascii", "backslashreplace").decode()
-    lines = [_label(gather)[:_TEXT_WIDTH]]
+    lines = [_label(_letters(gather), gather.units)[:_TEXT_WIDTH]]
     for paragraph in text.splitlines():
         lines += textwrap.wrap(re.sub(r"[^ -~]", " ", paragraph), _TEXT_WIDTH)
     if len(lines) > _TEXT_LINES:

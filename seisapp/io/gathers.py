@@ -51,7 +51,7 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
     if len(files) == 1 and files[0].gather is not None:
         stored = files[0].gather
         shift_s = (files[0].traces[0].first_sample_s or 0.0) - float(stored.time_s[0])
-        return replace(stored, time_s=stored.time_s + shift_s) if abs(shift_s) > 1e-9 else stored
+        return replace(stored, time_s=stored.time_s + shift_s, units=files[0].traces[0].units)
     traces, notices = whole_traces(files)
     traces = in_common_units(traces)
     if not all(file.has_shot for file in files):
@@ -80,6 +80,7 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
         source_x_m=_per_trace(leading, "source_x_m"),
         receiver_x_m=_per_trace(leading, "receiver_x_m"),
         trigger_ns=np.array(shots_ns) if len(shots_ns) == len(leading) else None,
+        time_zero_is_relative=any(file.time_zero_is_relative for file in files),
         simulated=any(file.simulated for file in files),
         history=(f"Read from {name} ({files[0].format})",),
         notices=tuple(notices),
@@ -120,6 +121,7 @@ def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: s
         depth_m=triggers.depth_m,
         tilt_deg=triggers.tilt_deg,
         trigger_ns=triggers.times_ns,
+        simulated=session.simulated,
         history=(f"Cut from {name} at its trigger times",),
         notices=session.notices,
     )

@@ -53,7 +53,7 @@ def plan_imports(contents: Contents, choices: ImportChoices) -> list[Import]:
     if kind == "noise":
         return [Import(_stem(files[0]), recording_of(files), inventory)]
     if kind == "gather" and (table is None or _are_traces(files, table, choices)):
-        shots = all(len(file.traces) > 3 and file.is_shot_record for file in files)
+        shots = all(file.gather or (len(file.traces) > 3 and file.is_shot_record) for file in files)
         groups = [[file] for file in files] if shots else [files]
         return [
             Import(_stem(group[0]), _placed(gather_of(group), table, choices), table_is_geometry=True)
@@ -153,7 +153,7 @@ def _is_short(files: list[WaveformFile]) -> bool:
 def _likely_kind(files: list[WaveformFile], table: Source | None) -> str:
     if all(file.is_shot_record for file in files):
         places = {(trace.id, trace.source_x_m, trace.receiver_x_m) for trace in (f.traces[0] for f in files)}
-        repeated = len(files) > 1 and len(places) == 1 and files[0].gather is None
+        repeated = len(files) > 1 and len(places) == 1 and not any(file.gather for file in files)
         return "session" if repeated and table is None else "gather"
     rate_hz = max(file.traces[0].sampling_rate_hz for file in files)
     if table is not None:

@@ -67,6 +67,7 @@ def session_of(
         delay_s=delay_s,
         channel=channel,
         undo_sinc3=options.undo_sinc3,
+        simulated=any(file.simulated for file in files),
     )
 
 

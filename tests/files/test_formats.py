@@ -13,13 +13,15 @@ from hypothesis import strategies as st
 from obspy.io.sac import SACTrace
 
 from seisapp.io.contents import summarise_traces
-from seisapp.io.export import write_mseed, write_segy
+from seisapp.io.export import write_mseed, write_recording, write_segy
 from seisapp.io.gathers import read_gather, with_geometry
 from seisapp.io.options import ImportOptions
+from seisapp.io.sessions import load_session
 from seisapp.io.sources import Source
 from seisapp.io.waveforms import read_recording, read_waveform_file, read_waveform_files
 from seisapp.model.errors import InputError, ParameterError
 from seisapp.model.gather import Gather
+from seisapp.model.recording import Recording, Segment
 from tests.support.waveform_files import START_NS, mseed_records, seg2_bytes
 
 WITHOUT_WAVEFORM = (
@@ -273,6 +275,33 @@ def test_mseed_export_is_exact(tmp_path, rate_hz, count, timed):
     assert np.array_equal(again.data, gather.data) and again.units == "m/s²"
     assert again.time_s == pytest.approx(gather.time_s, abs=1e-9)
     assert not timed or np.array_equal(again.trigger_ns, trigger_ns)
+
+
+def test_a_written_record_stays_labelled_as_simulated(tmp_path):
+    segment = Segment("XX.SIM..EHZ", START_NS, 100.0, np.arange(3000.0), "m/s")
+    write_recording(tmp_path / "a", Recording((segment,)), simulated=True)
+    session = load_session(tmp_path / "a")
+    (again,) = session.recording.segments
+    assert session.simulated and (again.channel_id, again.start_ns, again.units) == (
+        "XX.SIM..EHZ",
+        START_NS,
+        "m/s",
+    )
+    assert np.array_equal(again.samples, segment.samples)
+
+
+def test_a_result_keeps_what_it_knows_of_its_strokes(tmp_path):
+    per_stroke = {"used": [True, False], "tilt_deg": [15.0, 16.0], "trigger_shift": [0.0, 0.0]}
+    np.savez(
+        tmp_path / "r",
+        data=np.ones((1, 2, 4)),
+        time=np.arange(4) / 2000,
+        time_zero_is_relative=True,
+        **per_stroke,
+    )
+    gather = read_gather(tmp_path / "r.npz")
+    assert gather.used.tolist() == [True, False] and gather.tilt_deg[1] == 16 and gather.time_zero_is_relative
+    assert read_gather(tmp_path / "r.npz", first_sample_s=-0.5).time_s[1] == -0.4995
 
 
 @pytest.fixture(scope="module")

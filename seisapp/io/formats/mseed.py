@@ -10,7 +10,7 @@ import numpy as np
 import pymseed
 
 from seisapp.io import limits
-from seisapp.io.formats.traces import SIMULATED_MARK, FileTrace, NoWaveformError, WaveformFile, checked_rate
+from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, checked_rate, with_marks
 from seisapp.io.options import ImportOptions
 from seisapp.io.sources import Source
 from seisapp.model.errors import InputError
@@ -21,7 +21,7 @@ _VERSION_3 = b"MS\x03"
 _SEED_VOLUME = re.compile(rb"\d{6}V 0(05|08|10|11|12)")
 _SMALLEST_RECORD = 64
 _PART_BYTES = 4_000_000
-_OWN_LOG = re.compile(rb"first_sample_s=(-?\d[\d.]{0,20}(?:e-\d+)?) components=\S+ units=([!-~]+)")
+_OWN_LOG = re.compile(rb"(?:first_sample_s=(-?\d{1,9}(?:\.\d+)?(?:e-\d+)?) )?components=\S+ units=([!-~]+)")
 
 
 def matches(data: bytes) -> bool:
@@ -50,13 +50,14 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
     if not traces:
         raise NoWaveformError(f"{source.name} is SEED but holds no waveform, only text or headers.")
     if own_log:  # written by `io.export`: the format has no field for a shot or for units
-        first_sample_s, units = float(own_log[1]), own_log[2].decode().replace("^2", "²")
+        first_sample_s, units = (
+            float(own_log[1]) if own_log[1] else None,
+            own_log[2].decode().replace("^2", "²"),
+        )
         traces = [replace(trace, first_sample_s=first_sample_s, units=units) for trace in traces]
     version = 3 if source.data.startswith(_VERSION_3) else 2
-    simulated = own_log is not None and SIMULATED_MARK.encode() in own_log.string
-    return WaveformFile(
-        source.name, f"miniSEED {version}", tuple(traces), tuple(notices), simulated=simulated
-    )
+    file = WaveformFile(source.name, f"miniSEED {version}", tuple(traces), tuple(notices))
+    return with_marks(file, own_log.string.decode("latin-1")) if own_log else file
 
 
 def is_large(path: Path) -> bool:

@@ -22,6 +22,7 @@ from seisapp.io.sources import Source, is_npz
 from seisapp.io.timestamps import parse_time_ns
 from seisapp.model.arrays import NS_PER_S
 from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -78,13 +79,41 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
     limits.check_count(source.name, data.size, limits.MAX_INPUT_SAMPLES, "samples")
     limits.check_count(source.name, data.size // data.shape[-1], _MAX_TRACES, "traces")
     try:
-        return WaveformFile(source.name, "NPZ", tuple(_traces(source.name, data, arrays)))
+        traces = tuple(_traces(source.name, data, arrays))
+        gather = _result_gather(source.name, arrays, traces[0]) if "trigger_shift" in arrays else None
+        simulated = bool(arrays.get("simulated", False))
+        return WaveformFile(source.name, "NPZ", traces, gather=gather, simulated=simulated)
     except (ValueError, TypeError, OverflowError) as error:
         raise InputError(f"{source.name}: the arrays beside its data do not fit it ({error}).") from error
 
 
+def _result_gather(name: str, arrays: Arrays, first: FileTrace) -> Gather | None:
+    """All that `seisapp reconstruct` wrote of the gather; None if the file only resembles its result."""
+    data = arrays.get("data")
+    if data is None or data.ndim != 3 or first.first_sample_s is None or not np.isfinite(data).all():
+        return None
+    kinds = {"depth_m": float, "tilt_deg": float, "trigger_ns": np.int64, "used": bool}
+    per_stroke: dict[str, Any] = {
+        key: arrays[key].astype(kind).reshape(data.shape[1]) for key, kind in kinds.items() if key in arrays
+    }
+    return Gather(
+        data if data.dtype.kind == "f" else data.astype(float),
+        first.first_sample_s + np.arange(data.shape[2]) / first.sampling_rate_hz,
+        tuple(_components(arrays) or "ZNE"[: len(data)]),
+        first.units,
+        time_zero_is_relative=bool(arrays.get("time_zero_is_relative", False)),
+        simulated=bool(arrays.get("simulated", False)),
+        history=(f"Read from {name} (NPZ)",),
+        **per_stroke,
+    )
+
+
+def _components(arrays: Arrays) -> list[str]:
+    return [str(name) for name in np.ravel(arrays.get("components", np.array([]))).astype(str)]
+
+
 def _traces(name: str, data: NDArray[Any], arrays: Arrays) -> list[FileTrace]:
-    components = [str(letter) for letter in np.ravel(arrays.get("components", np.array([])))]
+    components = _components(arrays)
     if data.ndim == 2 and len(components) == len(data):
         data = data[:, None]
     data = data.reshape((1,) * (3 - data.ndim) + data.shape)

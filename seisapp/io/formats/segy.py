@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from seisapp.io import limits
 from seisapp.io.formats.traces import (
-    SIMULATED_MARK,
     FileTrace,
     NoWaveformError,
     WaveformFile,
     rate_from_interval,
+    with_marks,
 )
 from seisapp.io.options import ImportOptions
 from seisapp.io.sources import Source
@@ -72,9 +72,7 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
             f"{own_interval_us} µs. The traces' value was used."
         )
     text = _text(data, 0)
-    return WaveformFile(
-        source.name, "SEG-Y", _as_labelled(traces, text), tuple(notices), simulated=SIMULATED_MARK in text
-    )
+    return with_marks(WaveformFile(source.name, "SEG-Y", _as_labelled(traces, text), tuple(notices)), text)
 
 
 def read_su(source: Source, options: ImportOptions) -> WaveformFile:

@@ -1,6 +1,6 @@
 """What every format is read into."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from seisapp.model.errors import InputError
 from seisapp.model.gather import Gather
 
+# Lines of text by which our own miniSEED and SEG-Y files say what those formats have no field for.
 SIMULATED_MARK = "SIMULATED DATA"
+RELATIVE_TIME_MARK = "Time zero is not the stroke"
 
 _LONGEST_SHOT_S = 60.0
 _RATE_RANGE_HZ = (1e-6, 1e12)
@@ -53,6 +55,7 @@ class WaveformFile:
     doubted_delay_s: float | None = None
     gather: Gather | None = None
     simulated: bool = False
+    time_zero_is_relative: bool = False
 
     @property
     def has_shot(self) -> bool:
@@ -64,6 +67,10 @@ class WaveformFile:
         return self.has_shot and not any(
             len(t.samples) > _LONGEST_SHOT_S * t.sampling_rate_hz for t in self.traces
         )
+
+
+def with_marks(file: WaveformFile, text: str) -> WaveformFile:
+    return replace(file, simulated=SIMULATED_MARK in text, time_zero_is_relative=RELATIVE_TIME_MARK in text)
 
 
 def checked_rate(name: str, rate_hz: float) -> float:

@@ -12,8 +12,8 @@ from seisapp.io.importing import Import, facts_of
 from seisapp.io.options import ImportChoices
 from seisapp.model.gather import Gather
 from seisapp.model.recording import Recording
-from seisapp.web.components.feedback import empty_state, notices
-from seisapp.web.components.layout import plot, row
+from seisapp.web.components.feedback import empty_state, notices, simulated_badge
+from seisapp.web.components.layout import plot, row, toolbar
 from seisapp.web.pages.import_files.parts import facts_bar, problem, text_table
 
 _ROWS_SHOWN = 2000
@@ -51,7 +51,7 @@ def understood(contents: Contents, choices: ImportChoices, planned: list[Import]
             strokes = listings.stroke_rows(first.triggers, mars=is_seis(first.recording.channel_ids[0]))
             tables.append(text_table("import-triggers", strokes[:_ROWS_SHOWN]))
     return [
-        facts_bar(facts),
+        toolbar(facts_bar(facts), simulated_badge(any(file.simulated for file in contents.waveforms))),
         _time_zero_question(contents),
         html.Div(notices(list(dict.fromkeys(remarks))[:_NOTICES_SHOWN]), className="import-notices"),
         row(*plots, weight=2),
