@@ -168,7 +168,7 @@ def _unzip(source: Source, budget: _Budget, depth: int) -> Iterator[Source]:
         if is_npz(source.data) or is_workbook(source.data):
             yield source
             return
-        members = [m for m in listed if not m.is_dir() and not _is_litter(PurePosixPath(m.filename).parts)]
+        members = [m for m in listed if not _is_litter(PurePosixPath(m.filename).parts) and not m.is_dir()]
         if not members:
             raise InputError(f"The archive {source.name} is empty.")
         for member in sorted(members, key=lambda member: member.filename):

@@ -51,7 +51,8 @@ def parse_time_ns(text: str, *, date_order: DateOrder | None = None) -> int:
     day, clock = split_date(text)
     if not (day and clock):
         raise ValueError("it needs both a date and a time of day")
-    return midnight_ns(parse_date(day, date_order=date_order)) + parse_clock_ns(clock)
+    # The clock comes first, so that a date is called ambiguous only in a stamp that is otherwise sound.
+    return parse_clock_ns(clock) + midnight_ns(parse_date(day, date_order=date_order))
 
 
 def split_date(text: str) -> tuple[str, str]:

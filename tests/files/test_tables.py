@@ -168,6 +168,7 @@ def test_a_clean_file_has_no_notice_and_assumptions_do():
         (CLEAN + ROWS[0].replace("0.35", "0.36"), "another depth"),
         ("time,time\n1.5,2.5", "two columns"),
         ("time\n06/09/2017 10:00:00.5", "ambiguous: 6 September 2017 or 9 June 2017"),
+        ("time\n06/09/2017 10:00:0x", "not a time of day"),
         ("time\n06:30.7\n06:34.5", "spreadsheet"),
         ("time\tdepth_mm\n12\t1,250\n16\t1,251", "could be 1.250 or 1250"),
         ("23,682909\n27,493372", "decimal comma"),
