@@ -102,6 +102,11 @@ def _calibrated(
         facts.append(f"rotated from {''.join(name[-1] for name in session.recording.channel_ids)}")
     if kind or undo_sinc3:
         facts.append(f"sinc³ roll-off {'corrected after reconstruction' if undo_sinc3 else 'left in'}")
+    if kind == "spike" and response is not None and not undo_sinc3:
+        notices.append(
+            "The sinc³ roll-off is left in, which lowers amplitudes and widens onsets. For ground motion, "
+            "correct it (--undo-sinc3)."
+        )
     description = "; ".join(filter(None, facts))
     if not (description or waiting):
         return recording, None

@@ -78,10 +78,6 @@ def unit_factor(given: str, wanted: str) -> float | None:
     return family[given] / family[wanted] if family else None
 
 
-def known_unit(word: str) -> str | None:
-    return _UNIT_WORDS.get(word.casefold().strip(" ()[]"))
-
-
 @lru_cache(maxsize=1024)
 def split_heading(heading: str) -> tuple[str, str]:
     """The bare name and the unit: ("depth", "cm") for "Depth [cm]". Any bracket counts as a unit."""

@@ -68,7 +68,7 @@ def name_of(files: Files) -> str:
     return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
 
 
-def zip_members(data: bytes) -> list[str]:
+def _zip_members(data: bytes) -> list[str]:
     """The names in a zip, which tell an NPZ or a workbook from an archive; none for anything else."""
     if not data.startswith(b"PK"):
         return []
@@ -79,11 +79,11 @@ def zip_members(data: bytes) -> list[str]:
 
 
 def is_workbook(data: bytes) -> bool:
-    return "xl/workbook.xml" in zip_members(data)
+    return "xl/workbook.xml" in _zip_members(data)
 
 
 def is_npz(data: bytes) -> bool:
-    members = zip_members(data)
+    members = _zip_members(data)
     return bool(members) and all(name.endswith(".npy") for name in members)
 
 

@@ -11,7 +11,7 @@ from seisapp.io.waveforms import read_waveform_file, recording_of
 from seisapp.model.arrays import FloatArray
 from seisapp.model.errors import InputError
 
-MAX_WAVELET_SAMPLES = 100_000
+_MAX_WAVELET_SAMPLES = 100_000
 
 _COLUMNS = (
     Column("time", ("t",), unit="s", required=False),
@@ -35,7 +35,7 @@ def read_wavelet(
     interval_s = own_interval_s or interval_s
     if interval_s is None:
         raise InputError(f"{source.name} gives no times. A wavelet needs the columns time_s and amplitude.")
-    limits.check_count(source.name, len(samples), MAX_WAVELET_SAMPLES, "samples")
+    limits.check_count(source.name, len(samples), _MAX_WAVELET_SAMPLES, "samples")
     if not np.isfinite(samples).all() or not samples.any():
         raise InputError(f"{source.name} is no wavelet: its samples are all zero, or some are not numbers.")
     return samples, interval_s
@@ -49,7 +49,7 @@ def _from_waveform(source: Source) -> tuple[FloatArray, float]:
 
 
 def _from_table(source: Source, options: TableOptions | None) -> tuple[FloatArray, float | None]:
-    table = read_table(source, _COLUMNS, options=options, max_rows=MAX_WAVELET_SAMPLES)
+    table = read_table(source, _COLUMNS, options=options, max_rows=_MAX_WAVELET_SAMPLES)
     if not table.has("amplitude"):
         if table.width > 1 or not table.heading("time" if table.has("time") else "").startswith("column"):
             raise InputError(f"{source.name} has no column named amplitude.")

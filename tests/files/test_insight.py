@@ -96,7 +96,7 @@ def test_import_leaves_aliased_samples_unfiltered(tmp_path, resp):
     (segment,) = session.recording.segments
     assert (segment.channel_id, segment.units) == ("XB.ELYSE.70.EHZ", "m/s")
     assert np.array_equal(segment.samples, read_recording(record).segments[0].samples / 9.42879e9)
-    assert "spike FIR" in session.instrument.description
+    assert "spike FIR" in session.instrument.description and "--undo-sinc3" in " ".join(session.notices)
     assert "had 197 strokes, but 60" in " ".join(session.notices)
     again = prepare_session(
         replace(

@@ -34,7 +34,7 @@ _MAX_TRACES = 1_000_000
 matches = is_npz
 
 
-def load_arrays(source: Source) -> Arrays:
+def _load_arrays(source: Source) -> Arrays:
     """Every member that is not pickled, under its name in lower case."""
     arrays = {}
     try:
@@ -69,7 +69,7 @@ def load_arrays(source: Source) -> Arrays:
 
 
 def read(source: Source, options: ImportOptions) -> WaveformFile:
-    arrays = load_arrays(source)
+    arrays = _load_arrays(source)
     data = next((arrays[name] for name in ("data", "samples", "traces") if name in arrays), None)
     if data is None or data.dtype.kind not in "fiu" or not 1 <= data.ndim <= 3 or not data.size:
         raise NoWaveformError(
