@@ -13,6 +13,8 @@ from seisapp.model.arrays import ComplexArray, FloatArray
 from seisapp.model.gather import Gather
 from seisapp.model.instrument import Instrument
 
+SINC3_BLUR_S = 0.001  # three running means of 2 ms, each with a variance of (2 ms)² / 12
+
 _MODULATOR_RATE_HZ = 32_000.0
 _SINC3_RATE_HZ = 500.0
 _LARGEST_BOOST = 20.0
@@ -39,7 +41,8 @@ def correct_gather(gather: Gather, instrument: Instrument | None) -> Gather:
         components = ("Z", "N", "E")
         steps.append("Rotated to Z, N, E")
     data = data.astype(gather.data.dtype, copy=False)
-    return replace(gather, data=data, components=components, history=(*gather.history, *steps))
+    blur_s = 0.0 if instrument.undo_sinc3 else gather.blur_s
+    return replace(gather, data=data, components=components, blur_s=blur_s, history=(*gather.history, *steps))
 
 
 def _filtered(data: FloatArray, interval_s: float, instrument: Instrument) -> FloatArray:

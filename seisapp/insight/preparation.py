@@ -5,6 +5,7 @@ from dataclasses import replace
 from seisapp.insight.calibration import apply_gain, mean_response, orient
 from seisapp.insight.catalogue import POORLY_TIMED_SOLS, match_session
 from seisapp.insight.channels import describe_channel, sensor_of
+from seisapp.insight.correction import SINC3_BLUR_S
 from seisapp.insight.filters import TOTAL_DELAY_S, FirKind, choose_delay, fir_kind, looks_filtered
 from seisapp.insight.sensors import split_sensors
 from seisapp.model.arrays import NS_PER_S
@@ -24,6 +25,7 @@ def prepare_session(
     channel: str | None = None,
     undo_sinc3: bool = False,
     simulated: bool = False,
+    blur_s: float = 0.0,
 ) -> HammerSession:
     """Do what commutes with sampling: the gain, the rotation to Z/N/E and the delay.
 
@@ -47,8 +49,16 @@ def prepare_session(
     if companion is not None:
         companion = _aligned(orient(companion, inventory, raw.middle_ns)[0], kind)
     notices += _catalogue_notices(raw)
+    blur_s = SINC3_BLUR_S if kind or sensor_of(sensor.channel_ids[0]) else blur_s
     return HammerSession(
-        sensor, triggers, delay_s or 0.0, companion, instrument, simulated=simulated, notices=tuple(notices)
+        sensor,
+        triggers,
+        delay_s or 0.0,
+        companion,
+        instrument,
+        simulated=simulated,
+        notices=tuple(notices),
+        blur_s=blur_s,
     )
 
 

@@ -12,7 +12,7 @@ import pymseed
 
 from seisapp.io.atomic import atomic_path
 from seisapp.io.formats.segy import COMPONENT_CODES
-from seisapp.io.formats.traces import RELATIVE_TIME_MARK, SIMULATED_MARK
+from seisapp.io.formats.traces import BLUR_MARK, RELATIVE_TIME_MARK, SIMULATED_MARK
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import ParameterError
 from seisapp.model.gather import Gather
@@ -54,7 +54,12 @@ def write_mseed(path: str | Path, gather: Gather, *, provenance: str = "") -> No
 
 
 def write_recording(
-    path: str | Path, recording: Recording, *, simulated: bool = False, provenance: str = ""
+    path: str | Path,
+    recording: Recording,
+    *,
+    simulated: bool = False,
+    blur_s: float = 0.0,
+    provenance: str = "",
 ) -> None:
     """A continuous record as miniSEED 2 in float32, under its own channel names, with a LOG channel."""
     first = recording.segments[0]
@@ -63,7 +68,7 @@ def write_recording(
             samples = np.ascontiguousarray(segment.samples, dtype=np.float32)
             file.writelines(_records(segment.channel_id, segment.start_ns, segment.sampling_rate_hz, samples))
         label = _label([component_of(name) for name in recording.channel_ids], first.units)
-        log = "\n".join([label, SIMULATED_MARK if simulated else "", provenance])
+        log = "\n".join([label, SIMULATED_MARK if simulated else "", f"{BLUR_MARK}{blur_s:.6f}", provenance])
         file.writelines(_records(f"{first.channel_id.rpartition('.')[0]}.LOG", first.start_ns, 0.0, log))
 
 
@@ -105,7 +110,11 @@ def _label(letters: list[str], units: str) -> str:
 
 
 def _remarks(gather: Gather, provenance: str) -> str:
-    flags = {SIMULATED_MARK: gather.simulated, RELATIVE_TIME_MARK: gather.time_zero_is_relative}
+    flags = {
+        SIMULATED_MARK: gather.simulated,
+        RELATIVE_TIME_MARK: gather.time_zero_is_relative,
+        f"{BLUR_MARK}{gather.blur_s:.6f}": gather.blur_s > 0,
+    }
     return "\n".join([*(text for text, holds in flags.items() if holds), provenance, *gather.history])
 
 

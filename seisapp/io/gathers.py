@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from seisapp.analysis.resampling import resample
+from seisapp.insight.channels import sensor_of
+from seisapp.insight.correction import SINC3_BLUR_S
 from seisapp.io import limits
 from seisapp.io.formats.traces import FileTrace, WaveformFile, as_floats
 from seisapp.io.options import ImportOptions
@@ -81,6 +83,7 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
         receiver_x_m=_per_trace(leading, "receiver_x_m"),
         trigger_ns=np.array(shots_ns) if len(shots_ns) == len(leading) else None,
         time_zero_is_relative=any(file.time_zero_is_relative for file in files),
+        blur_s=SINC3_BLUR_S if sensor_of(traces[0].id) else files[0].blur_s,
         simulated=any(file.simulated for file in files),
         history=(f"Read from {name} ({files[0].format})",),
         notices=tuple(notices),
@@ -122,6 +125,7 @@ def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: s
         tilt_deg=triggers.tilt_deg,
         trigger_ns=triggers.times_ns,
         simulated=session.simulated,
+        blur_s=session.blur_s,
         history=(f"Cut from {name} at its trigger times",),
         notices=session.notices,
     )

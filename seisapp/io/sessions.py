@@ -68,6 +68,7 @@ def session_of(
         channel=channel,
         undo_sinc3=options.undo_sinc3,
         simulated=any(file.simulated for file in files),
+        blur_s=files[0].blur_s,
     )
 
 

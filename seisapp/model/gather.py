@@ -15,7 +15,8 @@ class Gather:
     `data` is (component, trace, time); `time_s` is evenly spaced and counts from the stroke or shot. Z is
     positive up. The optional arrays hold one value per trace; `used` is false where a stroke was left out
     of the fit. With `time_zero_is_relative`, time zero is not the stroke, so times give no velocity.
-    `notices` are the warnings and assumptions of the import, written for users.
+    `notices` are the warnings and assumptions of the import, written for users. `blur_s` is the standard
+    deviation of the digitiser's zero-phase smoothing, which makes onsets early.
     """
 
     data: FloatArray
@@ -32,6 +33,7 @@ class Gather:
     simulated: bool = False
     history: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    blur_s: float = 0.0
 
     def __post_init__(self) -> None:
         expected = (len(self.components), len(self.time_s))

@@ -45,7 +45,7 @@ class HammerSession:
 
     Ground motion at time t appears in `recording` at t + `delay_s`. `companion` is an anti-aliased record
     of the same strokes, used to align them when there are no `triggers`. `notices` are the warnings and
-    assumptions of the import, written for users.
+    assumptions of the import, written for users. `blur_s` is as in `Gather`.
     """
 
     recording: Recording
@@ -56,6 +56,7 @@ class HammerSession:
     truth: Truth | None = None
     simulated: bool = False
     notices: tuple[str, ...] = ()
+    blur_s: float = 0.0
 
     @property
     def middle_ns(self) -> int:

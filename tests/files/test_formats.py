@@ -234,7 +234,7 @@ def test_npz_reads_with_a_time_axis_or_a_rate(tmp_path):
 )
 def test_segy_export_is_exact(tmp_path, rate_hz, start_s):
     fields = {"components": ("Z", "N", "E"), "units": "m/s", "depth_m": np.array([1, 1.001, 1.002, 1.0035])}
-    gather = gather_at(rate_hz, start_s=start_s, simulated=True, **fields)
+    gather = gather_at(rate_hz, start_s=start_s, simulated=True, blur_s=0.001, **fields)
     write_segy(tmp_path / "a.sgy", gather, provenance="version 9, σ = 1")
     with segyio.open(tmp_path / "a.sgy", ignore_geometry=True) as file:
         assert segyio.tools.dt(file) == file.header[0][segyio.su.dt] == 1e6 / rate_hz
@@ -244,7 +244,7 @@ def test_segy_export_is_exact(tmp_path, rate_hz, start_s):
     again = read_gather(tmp_path / "a.sgy")
     assert np.array_equal(again.data, gather.data) and again.time_s == pytest.approx(gather.time_s, abs=1e-12)
     assert (again.components, again.units) == (gather.components, "m/s") and again.simulated
-    assert np.array_equal(again.depth_m, gather.depth_m)
+    assert np.array_equal(again.depth_m, gather.depth_m) and again.blur_s == 0.001
 
 
 @pytest.mark.parametrize(

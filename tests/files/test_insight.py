@@ -97,6 +97,10 @@ def test_import_leaves_aliased_samples_unfiltered(tmp_path, resp):
     assert (segment.channel_id, segment.units) == ("XB.ELYSE.70.EHZ", "m/s")
     assert np.array_equal(segment.samples, read_recording(record).segments[0].samples / 9.42879e9)
     assert "spike FIR" in session.instrument.description and "--undo-sinc3" in " ".join(session.notices)
+    frequency_hz = np.array([20.0])
+    assert sinc3_gain(frequency_hz) == pytest.approx(
+        np.exp(-((2 * np.pi * frequency_hz * session.blur_s) ** 2) / 2), abs=1e-4
+    )
     assert "had 197 strokes, but 60" in " ".join(session.notices)
     again = prepare_session(
         replace(

@@ -103,6 +103,7 @@ def _result_gather(name: str, arrays: Arrays, first: FileTrace) -> Gather | None
         first.units,
         time_zero_is_relative=bool(arrays.get("time_zero_is_relative", False)),
         simulated=bool(arrays.get("simulated", False)),
+        blur_s=float(arrays.get("blur_s", 0.0)),
         history=(f"Read from {name} (NPZ)",),
         **per_stroke,
     )

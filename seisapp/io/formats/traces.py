@@ -1,5 +1,6 @@
 """What every format is read into."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from seisapp.model.gather import Gather
 
 # Lines of text by which our own miniSEED and SEG-Y files say what those formats have no field for.
 SIMULATED_MARK = "SIMULATED DATA"
+BLUR_MARK = "blur_s="
 RELATIVE_TIME_MARK = "Time zero is not the stroke"
 
 _LONGEST_SHOT_S = 60.0
@@ -56,6 +58,7 @@ class WaveformFile:
     gather: Gather | None = None
     simulated: bool = False
     time_zero_is_relative: bool = False
+    blur_s: float = 0.0
 
     @property
     def has_shot(self) -> bool:
@@ -70,7 +73,13 @@ class WaveformFile:
 
 
 def with_marks(file: WaveformFile, text: str) -> WaveformFile:
-    return replace(file, simulated=SIMULATED_MARK in text, time_zero_is_relative=RELATIVE_TIME_MARK in text)
+    blur = re.search(rf"{BLUR_MARK}(0\.\d+)", text)
+    return replace(
+        file,
+        blur_s=float(blur[1]) if blur else 0.0,
+        simulated=SIMULATED_MARK in text,
+        time_zero_is_relative=RELATIVE_TIME_MARK in text,
+    )
 
 
 def checked_rate(name: str, rate_hz: float) -> float:
