@@ -17,13 +17,18 @@ _STROKE_POINTS = 4000
 _TIME_ZERO = {"color": INK, "width": 1, "dash": "dash"}
 
 
-def record_preview(recording: Recording, triggers: Triggers | None = None) -> go.Figure:
+def record_preview(
+    recording: Recording, triggers: Triggers | None = None, *, zoom_s: tuple[float, float] | None = None
+) -> go.Figure:
     """Each channel's envelope in a lane of its own, with gaps left open and the triggers above."""
     figure, start_ns = styled(keep_zoom=str(recording.start_ns)), recording.start_ns
     channel_ids = recording.channel_ids[:_CHANNELS_SHOWN]
     bin_s = max(recording.end_ns - start_ns, 1) / NS_PER_S / _BINS
     for lane, channel_id in enumerate(channel_ids):
-        pieces = [_extremes(s.times_s(start_ns), s.samples, bin_s) for s in recording.segments_of(channel_id)]
+        pieces = [
+            _extremes(s.times_s(start_ns), s.samples, bin_s, zoom_s)
+            for s in recording.segments_of(channel_id)
+        ]
         time_s, values = np.concatenate(pieces, axis=1)
         figure.add_scatter(
             x=time_s,
@@ -49,7 +54,10 @@ def record_preview(recording: Recording, triggers: Triggers | None = None) -> go
         "ticktext": [plain(component_of(c)) for c in channel_ids],
     }
     return figure.update_layout(
-        xaxis_title="Time into the record (s)", yaxis={**lanes, "showgrid": False}, margin_l=32
+        xaxis_title="Time into the record (s)",
+        yaxis={**lanes, "showgrid": False},
+        margin_l=32,
+        meta={"thinned": True},
     )
 
 
@@ -104,11 +112,14 @@ def gather_preview(gather: Gather) -> go.Figure:
     return figure.update_layout(xaxis_title="Trace", yaxis_title="Time after the shot (ms)")
 
 
-def _extremes(time_s: FloatArray, samples: FloatArray, bin_s: float) -> FloatArray:
+def _extremes(
+    time_s: FloatArray, samples: FloatArray, bin_s: float, zoom_s: tuple[float, float] | None
+) -> FloatArray:
     """Times and values of each bin's least and greatest sample, and a NaN to end the line."""
-    firsts = np.unique(
-        np.searchsorted(time_s, np.arange(time_s[0], time_s[-1] + 1e-9, bin_s)).clip(0, len(time_s) - 1)
-    )
+    edges_s = np.arange(time_s[0], time_s[-1] + 1e-9, bin_s)
+    if zoom_s:
+        edges_s = np.concatenate([edges_s, np.linspace(*zoom_s, _BINS)])
+    firsts = np.unique(np.searchsorted(time_s, edges_s).clip(0, len(time_s) - 1))
     values = np.stack([np.fmin.reduceat(samples, firsts), np.fmax.reduceat(samples, firsts)], axis=1)
     return np.stack([np.append(np.repeat(time_s[firsts], 2), np.nan), np.append(values, np.nan)])
 

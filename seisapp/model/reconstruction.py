@@ -47,6 +47,8 @@ class TauP:
     slowness_s_per_m: FloatArray
     first_stroke: int
     last_stroke: int
+    # False where the strokes were laid out by their number, 1 mm apart.
+    by_depth: bool
 
 
 @dataclass(frozen=True, eq=False)

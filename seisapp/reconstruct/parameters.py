@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from seisapp.model.errors import ParameterError
 from seisapp.model.parameters import Parameters, setting
 
 # Sessions without depths are laid out as if the mole sank this far per stroke, so slowness keeps its unit.
@@ -15,11 +16,19 @@ MAX_WINDOW_S = 4.0
 Method = Literal["bayes", "spgl1", "sinc", "merge", "template"]
 
 
+def stroke_indices(text: str) -> tuple[int, ...]:
+    """Strokes as users list them, from 1, to indices."""
+    words = text.replace(",", " ").split()
+    if not all(word.isdecimal() and len(word) < 10 for word in words):
+        raise ParameterError(f"Strokes are listed by number, such as 3, 17, 40, not {text!r}.")
+    return tuple(sorted({int(word) - 1 for word in words}))
+
+
 class ReconstructionParameters(Parameters):
     method: Method = setting(
         "bayes",
         "Method",
-        "bayes is the most accurate; spgl1 is the published algorithm; the others are for comparison.",
+        "bayes is the most accurate; spgl1 is as published; the rest are for comparison.",
     )
     window_s: tuple[float, float] = setting(
         (0.0, 0.25), "Window", "Start and end of each trace, after the stroke.", unit="s", flag="window"

@@ -38,6 +38,7 @@ class Block:
     interval_s: float
     step_s: float
     slowness_range_s_per_m: tuple[float, float]
+    by_depth: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,8 @@ class Problem:
 
     def block(self, samples: StrokeSamples, strokes: slice) -> Block:
         position_m, usable = self.position_m[strokes], self.usable[strokes]
-        if np.ptp(position_m[usable]) < _STUCK_DEPTH_RANGE_M:
+        by_depth = self.depth_m is not None and bool(np.ptp(position_m[usable]) >= _STUCK_DEPTH_RANGE_M)
+        if not by_depth:
             position_m = NOMINAL_DEPTH_STEP_M * np.arange(len(position_m))
         return Block(
             samples.time_s[:, strokes],
@@ -97,6 +99,7 @@ class Problem:
             samples.sample_interval_s,
             self.step_s,
             self.parameters.slowness_range_s_per_m,
+            by_depth,
         )
 
     def strongest(self, stretches_s: list[tuple[float, float]]) -> int:

@@ -97,7 +97,12 @@ def solve_tile(task: TileTask, wavelet: Wavelet) -> Solution:
     count = len(block.usable)
     last_stroke = task.first_stroke + count - 1
     tau_p = TauP(
-        np.array(panels), layout.grid.time_s, layout.slowness_s_per_m, task.first_stroke, last_stroke
+        np.array(panels),
+        layout.grid.time_s,
+        layout.slowness_s_per_m,
+        task.first_stroke,
+        last_stroke,
+        block.by_depth,
     )
     status, history = np.zeros(count, int), joint_history(histories)
     return Solution(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisapp.analysis.spectra import amplitude_spectra
 from seisapp.model.arrays import BoolArray, FloatArray
 from seisapp.model.gather import Gather
 from seisapp.model.reconstruction import Quality, StrokeSamples
@@ -35,7 +36,7 @@ def judge(
     frequency_hz, power = mean_power(gather)
     # The misfit of `fold` strokes, spread evenly over all frequencies.
     floor = (
-        squares / count * len(gather.time_s) * recorded.sample_interval_s / gather.sample_interval_s / fold
+        squares / count * len(gather.time_s) * recorded.sample_interval_s * gather.sample_interval_s / fold
     )
     gap_s = largest_phase_gap(sampling_phases(recorded)[gather.usable]) * recorded.sample_interval_s
     reach = max(1, len(power) // 100)
@@ -50,13 +51,11 @@ def judge(
 
 
 def mean_power(gather: Gather) -> tuple[FloatArray, FloatArray]:
-    """The power spectrum of a typical used trace, with its ends tapered."""
+    """The power spectrum of a typical used trace."""
     strokes = np.flatnonzero(gather.usable)
     traces = gather.data[:, strokes[:: max(1, len(strokes) // _SPECTRUM_STROKES)]]
-    along = np.linspace(0, 1, len(gather.time_s))
-    taper = np.sin(np.pi / 2 * np.minimum(1, np.minimum(along / 0.03, (1 - along) / 0.15))) ** 2
-    power = (np.abs(np.fft.rfft(traces * taper)) ** 2).mean(axis=(0, 1))
-    return np.fft.rfftfreq(len(along), gather.sample_interval_s), power
+    frequency_hz, amplitude = amplitude_spectra(traces, gather.sample_interval_s)
+    return frequency_hz, (amplitude**2).mean(axis=(0, 1))
 
 
 def truth_like(gather: Gather, truth: Truth | None) -> FloatArray | None:

@@ -87,4 +87,11 @@ def slant_stack(traces: FloatArray, task: TileTask) -> TauP | None:
         stacks.append(moved.mean(axis=1))
         moved *= step
     panel = np.fft.irfft(np.stack(stacks, axis=1), len(time_s))
-    return TauP(panel, time_s, slowness_s_per_m, task.first_stroke, task.first_stroke + len(offset_m) - 1)
+    return TauP(
+        panel,
+        time_s,
+        slowness_s_per_m,
+        task.first_stroke,
+        task.first_stroke + len(offset_m) - 1,
+        task.block.by_depth,
+    )

@@ -22,7 +22,7 @@ _STROKES_AT_ONCE = 256
 
 
 def fir_taps(kind: Literal["spike", "nominal"]) -> FloatArray:
-    """The all-pass spike, which halves the signal, or a low-pass with the flight filter's length and corner."""
+    """The all-pass spike, which halves the signal, or a low-pass like the flight filter."""
     lag = np.arange(_TAP_COUNT) - _TAP_COUNT // 2
     if kind == "spike":
         return 0.5 * (lag == 2)

@@ -8,7 +8,7 @@ from seisapp.cli.options import Inventory, Out, Scheduler, with_parameters
 from seisapp.cli.progress import command_runner, warn
 from seisapp.io.options import ImportOptions
 from seisapp.model.errors import InputError, ParameterError
-from seisapp.reconstruct.parameters import ReconstructionParameters
+from seisapp.reconstruct.parameters import ReconstructionParameters, stroke_indices
 
 # Below this many stroke traces, starting worker processes takes longer than it saves.
 _TRACES_FOR_WORKERS = 2500
@@ -45,7 +45,9 @@ def command(
 
     check_result_path(out)
     parameters = parameters.changed(
-        **_wavelet_settings(wavelet, options), keep_strokes=_strokes(keep), drop_strokes=_strokes(drop)
+        **_wavelet_settings(wavelet, options),
+        keep_strokes=stroke_indices(keep),
+        drop_strokes=stroke_indices(drop),
     )
     session = load_session(waveforms, triggers=triggers, inventory=inventory, delay_s=delay, options=options)
     traces = len(session.triggers or ()) * len(session.recording.channel_ids)
@@ -83,10 +85,3 @@ def _wavelet_settings(text: str, options: ImportOptions) -> dict[str, object]:
     # A bare column of amplitudes is taken to be at 2000 sps, the default output rate.
     samples, interval_s = read_wavelet(Path(text), interval_s=1 / 2000, options=options)
     return {"wavelet": "file", "wavelet_samples": tuple(samples), "wavelet_interval_s": interval_s}
-
-
-def _strokes(text: str) -> tuple[int, ...]:
-    words = text.replace(",", " ").split()
-    if not all(word.isdecimal() for word in words):
-        raise ParameterError(f"Strokes are listed by number, such as 3,17,40, not {text!r}.")
-    return tuple(int(word) - 1 for word in words)

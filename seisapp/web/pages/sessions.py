@@ -1,0 +1,149 @@
+"""The Sessions page: what is stored, and a first look at each session."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import Input, Output, State, callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from seisapp.figures.coverage import coverage_figure
+from seisapp.figures.gathers import density_figure
+from seisapp.figures.previews import record_preview, strokes_preview
+from seisapp.figures.style import message_figure
+from seisapp.insight.catalogue import match_session
+from seisapp.insight.channels import is_seis
+from seisapp.insight.mars_time import describe_time
+from seisapp.model.errors import InputError
+from seisapp.model.session import HammerSession
+from seisapp.reconstruct.strokes import StrokeCutter, has_samples, largest_phase_gap, sampling_phases
+from seisapp.web import services
+from seisapp.web.components.address import keep_in_address, link_to
+from seisapp.web.components.dataset_picker import DatasetPicker
+from seisapp.web.components.feedback import empty_state, notices, simulated_badge
+from seisapp.web.components.layout import plot, row, section, statistic, toolbar, workbench
+from seisapp.web.components.zoom import follow_zoom, ranges_in
+from seisapp.web.page import Page, Query
+from seisapp.workspace.datasets import Dataset
+from seisapp.workspace.kinds.sessions import GATHER, HAMMER
+
+_PICKER = DatasetPicker("sessions-session", HAMMER, GATHER)
+_RECORD, _ZOOM = "sessions-record", "sessions-zoom"
+_STROKE_WINDOW_S = (0.0, 0.25)
+
+
+def _layout(query: Query) -> Component:
+    own = dcc.Link(dmc.Button("Import your own", variant="default", fullWidth=True), href=link_to("/import"))
+    controls = [
+        html.Div(_PICKER.layout(query.get("session")), hidden=True),
+        section("Sessions", html.Div(id="sessions-list", className="choices")),
+    ]
+    footer = dmc.Stack(
+        [own, html.Div("miniSEED and a trigger table, or shot files.", className="help")], gap=4
+    )
+    stage = [html.Div(id="sessions-stage", className="fill"), dcc.Store(id=_ZOOM)]
+    return workbench(controls, stage, footer=footer)
+
+
+@callback(Output("sessions-list", "children"), Input(_PICKER.id, "data"), Input(_PICKER.id, "value"))
+def _list(_: Any, chosen_id: str | None) -> list[Component]:
+    return [
+        dcc.Link(
+            [html.Strong(dataset.name), html.Span(" · ".join(_in_brief(dataset)))],
+            href=link_to("/sessions", session=dataset.id),
+            className="choice chosen" if dataset.id == chosen_id else "choice",
+        )
+        for dataset in services.workspace().datasets.listed(HAMMER, GATHER)
+    ]
+
+
+def _in_brief(dataset: Dataset) -> Iterator[str]:
+    summary = dataset.summary
+    counted = "strokes" if dataset.kind == HAMMER.name else "traces"
+    yield f"{summary['traces']:,} {counted}" if summary["traces"] else "no triggers"
+    yield summary["components"]
+    yield f"{summary['rate_hz']:.5g} sps"
+    if dataset.simulated:
+        yield "simulated"
+
+
+@callback(Output("sessions-stage", "children"), Input(_PICKER.id, "value"))
+def _show(dataset_id: str | None) -> Any:
+    if not dataset_id:
+        return empty_state("No session yet", "The demos appear in a few seconds. Or import your own.")
+    datasets = services.workspace().datasets
+    dataset = datasets.get(dataset_id)
+    label, path = ("Reconstruct", "/reconstruct") if dataset.kind == HAMMER.name else ("Pick", "/pick")
+    onward = dcc.Link(dmc.Button(f"{label} →", id="sessions-onward"), href=link_to(path, session=dataset.id))
+    heading = [
+        toolbar(
+            html.H2(dataset.name), simulated_badge(dataset.simulated), html.Div(onward, className="at-end")
+        ),
+        html.Div(dataset.notes, className="help") if dataset.notes else None,
+    ]
+    if dataset.kind == HAMMER.name:
+        return [*heading, *_session_views(datasets.load(HAMMER, dataset.id), dataset.id)]
+    gather = datasets.load(GATHER, dataset.id)
+    plots = [
+        plot(f"sessions-gather-{i}", density_figure(gather, name)) for i, name in enumerate(gather.components)
+    ]
+    return [*heading, *notices(gather.notices), row(*plots)]
+
+
+def _session_views(session: HammerSession, dataset_id: str) -> list[Component]:
+    recording, triggers = session.recording, session.triggers
+    facts = [
+        statistic("Start (UTC)", describe_time(recording.start_ns, mars=is_seis(recording.channel_ids[0]))),
+        statistic("Channels", ", ".join(recording.channel_ids)),
+        statistic("Delay", f"{1000 * session.delay_s:.1f} ms", "How much the record lags the ground."),
+        *(statistic("On Mars", match.label) for match in match_session(session)),
+    ]
+    if triggers is not None and triggers.depth_m is not None and np.isfinite(triggers.depth_m).any():
+        facts.append(
+            statistic("Depth", f"{np.nanmin(triggers.depth_m):.3f} to {np.nanmax(triggers.depth_m):.3f} m")
+        )
+    try:
+        cutter = StrokeCutter(session)
+        samples = cutter.cut(_STROKE_WINDOW_S)
+        recorded = has_samples(samples)
+        if not recorded.any():
+            raise InputError("No trigger falls inside the record.")
+    except InputError as error:
+        advice = " Reconstruct will detect the strokes." if triggers is None else ""
+        below = [plot("sessions-coverage", message_figure(f"{error}{advice}"))]
+    else:
+        phases = np.where(recorded, sampling_phases(samples), np.nan)
+        gap_ms = 1000 * largest_phase_gap(phases[recorded]) * cutter.interval_s
+        facts += [
+            statistic(
+                "Noise σ", f"{np.mean(cutter.noise):.3g} {recording.segments[0].units}", "Between strokes."
+            ),
+            statistic(
+                "Widest gap", f"{gap_ms:.2f} ms", f"In the coverage. It allows up to {500 / gap_ms:.0f} Hz."
+            ),
+        ]
+        coverage = coverage_figure(phases, cutter.interval_s, keep_zoom=dataset_id)
+        below = [plot("sessions-coverage", coverage), plot("sessions-strokes", strokes_preview(session))]
+    return [
+        toolbar(*facts),
+        *notices(session.notices),
+        plot(_RECORD, record_preview(recording, triggers)),
+        row(*below),
+    ]
+
+
+@callback(
+    Output(_RECORD, "figure"), Input(_ZOOM, "data"), State(_PICKER.id, "value"), prevent_initial_call=True
+)
+def _refine(zoom: Any, dataset_id: str) -> Any:
+    if not zoom:
+        return no_update
+    session = services.workspace().datasets.load(HAMMER, dataset_id)
+    zoom_s, _ = ranges_in(zoom, str(session.recording.start_ns))
+    return record_preview(session.recording, session.triggers, zoom_s=zoom_s)
+
+
+follow_zoom(_RECORD, _ZOOM)
+keep_in_address(session=Input(_PICKER.id, "value"))
+PAGE = Page("/sessions", "Sessions", 10, _layout)

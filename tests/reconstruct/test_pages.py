@@ -1,0 +1,186 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+from playwright.sync_api import expect
+
+from seisapp.io.gathers import read_gather
+from seisapp.simulate.hammering import simulate_hammering
+from seisapp.simulate.scenario import HammerScenario
+from seisapp.workspace.kinds.reconstruction import RECONSTRUCT
+from seisapp.workspace.kinds.sessions import add_session
+from tests.support.browser import choose, run_job, screenshot, traces
+
+PLOT = "document.querySelector('#reconstruct-plot .js-plotly-plot')"
+
+
+def own_session(dashboard, name, **scenario):
+    return add_session(dashboard.workspace, simulate_hammering(HammerScenario(**scenario)), name).id
+
+
+def wait_for_trace(page, name, plot="reconstruct-plot"):
+    data = f"document.querySelector('#{plot} .js-plotly-plot')?.data"
+    page.wait_for_function(f"name => ({data} || []).some(trace => trace.name?.startsWith(name))", arg=name)
+
+
+def view(page, tab, trace):
+    page.get_by_role("tab", name=tab, exact=True).click()
+    wait_for_trace(page, trace)
+
+
+def figure(page, label):
+    return page.locator(f".statistic:has(span:text-is('{label}')) strong")
+
+
+def export(page, label, folder):
+    page.click("#reconstruct-export")
+    with page.expect_download() as download:
+        page.get_by_role("menuitem", name=label).click()
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+def test_a_newcomer_goes_from_a_demo_to_every_view(dashboard, page):
+    page.goto(f"{dashboard.url}/sessions")
+    page.locator(".choice", has_text="Stuck mole, Mars-like").click()
+    expect(page.locator("#sessions-stage h2")).to_have_text("Stuck mole, Mars-like")
+    expect(page.locator("#sessions-stage")).to_contain_text("Simulated")
+    assert [trace["type"] for trace in traces(page, "sessions-coverage", 2)] == ["scatter", "bar"]
+    assert traces(page, "sessions-record", 4)[-1]["name"] == "Triggers"
+    screenshot(page, "sessions")
+    with page.expect_response(lambda response: "sessions-zoom" in (response.request.post_data or "")):
+        page.mouse.move(700, 250)
+        page.mouse.down()
+        page.mouse.move(730, 252, steps=4)
+        page.mouse.up()
+    screenshot(page, "sessions-zoomed")
+
+    page.click("#sessions-onward")
+    wait_for_trace(page, "Recorded, 100 sps")
+    screenshot(page, "reconstruct-before")
+    run_job(page, "reconstruct")
+    wait_for_trace(page, "Truth (simulated)")
+    expect(figure(page, "Strokes used")).to_have_text("197 of 200")
+    expect(page.locator("#reconstruct-notices")).to_contain_text("misfired")
+    assert float(figure(page, "Error against truth").inner_text().rstrip("%")) < 7
+    screenshot(page, "reconstruct-gathers")
+    for tab, trace in [
+        ("Stroke", "95 % band"),
+        ("Spectra", "Per stroke"),
+        ("τ–p", "τ–p"),
+        ("Misfit", "Wavelet spectrum"),
+        ("Triggers", "Truth"),
+    ]:
+        view(page, tab, trace)
+        screenshot(page, f"reconstruct-{tab}")
+    page.reload()
+    wait_for_trace(page, "Misfire")
+
+
+def test_tuning_overriding_and_comparing(dashboard, page, tmp_path):
+    session = own_session(dashboard, "<b>Tuned</b>", strokes=70, misfires=1, seed=3)
+    misfire = simulate_hammering(HammerScenario(strokes=70, misfires=1, seed=3)).truth.misfires[0]
+    page.goto(f"{dashboard.url}/reconstruct?session={session}")
+    run_job(page, "reconstruct")
+    expect(figure(page, "Strokes used")).to_have_text("69 of 70")
+
+    wait_for_trace(page, "Residual")
+    page.mouse.move(400, 300)
+    page.mouse.down()
+    page.mouse.move(500, 420, steps=4)
+    page.mouse.up()
+    zoomed = page.evaluate(f"{PLOT}.layout.yaxis.range")
+    assert abs(zoomed[0] - zoomed[1]) < 100
+    page.click("#reconstruct-live")
+    page.fill("#reconstruct-rate_hz", "1000")
+    wait_for_trace(page, "Reconstruction, 1000 sps")
+    assert page.evaluate(f"{PLOT}.layout.yaxis.range") == zoomed
+    page.click("#reconstruct-live")
+    choose(page, "reconstruct-display-style", "wiggle")
+    page.wait_for_function(f"{PLOT}.data[0].fill === 'toself'")
+    page.click("#theme-toggle")
+    screenshot(page, "reconstruct-wiggle")
+    choose(page, "reconstruct-display-style", "density")
+
+    view(page, "Stroke", "Recorded samples")
+    page.fill("#reconstruct-stroke", str(misfire + 1))
+    page.get_by_role("button", name="Misfire: use it").click()
+    expect(figure(page, "Strokes used")).to_have_text("70 of 70")
+    expect(page.locator("#reconstruct-keep")).to_have_value(str(misfire + 1))
+    page.get_by_role("button", name="Leave it out").click()
+    expect(page.get_by_role("button", name="Left out by hand: use it")).to_be_visible()
+
+    page.get_by_role("tab", name="Runs").click()
+    page.locator("#reconstruct-runs .ag-row[row-index='0'] input").click()
+    page.locator("#reconstruct-runs .ag-row[row-index='3'] input").click()
+    wait_for_trace(page, "Difference")
+    screenshot(page, "reconstruct-runs")
+
+    page.get_by_role("tab", name="Compare and tune").click()
+    run_job(page, "reconstruct-tuning")
+    wait_for_trace(page, "template")
+    assert [t["name"] for t in traces(page, "reconstruct-plot")] == [
+        "bayes",
+        "spgl1",
+        "sinc",
+        "merge",
+        "template",
+    ]
+    screenshot(page, "reconstruct-methods")
+    page.fill("#reconstruct-sigma", "1e4")
+    page.click("#reconstruct-auto-tune")
+    expect(page.get_by_text("Auto-tune chose")).to_be_visible(timeout=180_000)
+    assert float(page.input_value("#reconstruct-sigma")) < 500
+    screenshot(page, "reconstruct-auto-tune")
+
+    (tmp_path / "pulse.csv").write_text("time_ms,amplitude\n0,0\n1,-0.4\n2,1\n3,-0.4\n4,0\n")
+    page.locator("#reconstruct-wavelet").get_by_text("File").click()
+    page.set_input_files("#reconstruct-wavelet-file input[type=file]", tmp_path / "pulse.csv")
+    wait_for_trace(page, "From a file", "reconstruct-wavelet-plot")
+    run_job(page, "reconstruct")
+    assert dashboard.workspace.runs.listed(RECONSTRUCT, session)[0].parameters["wavelet_interval_s"] == 0.001
+
+
+def test_a_job_outlives_a_reload_and_can_be_cancelled_and_a_failure_says_why(dashboard, page):
+    session = simulate_hammering(HammerScenario(strokes=1200, components="ZNE"))
+    page.goto(f"{dashboard.url}/reconstruct?session={add_session(dashboard.workspace, session, 'Long').id}")
+    choose(page, "reconstruct-method", "spgl1")
+    page.click("#reconstruct-run")
+    expect(page.locator("#reconstruct-status")).to_contain_text("Reconstructing")
+    page.reload()
+    expect(page.locator("#reconstruct-status")).to_contain_text("Reconstructing")
+    expect(page.locator("#reconstruct-method")).to_have_value("spgl1")
+    page.click("#reconstruct-cancel")
+    expect(page.locator("#reconstruct-status")).to_contain_text("Cancelled")
+
+    page.fill("#reconstruct-rate_hz", "0")
+    page.click("#reconstruct-run")
+    expect(page.get_by_text("Output rate: should be greater than 0")).to_be_visible()
+    late = replace(session, triggers=replace(session.triggers, times_ns=session.triggers.times_ns + 10**14))
+    page.goto(f"{dashboard.url}/reconstruct?session={add_session(dashboard.workspace, late, 'Late').id}")
+    run_job(page, "reconstruct", "failed")
+    expect(page.locator("#reconstruct-status")).to_contain_text("No trigger falls inside the record")
+
+
+def test_real_blows_are_uploaded_reconstructed_and_exported(dashboard, page, shared, tmp_path):
+    case = shared / "cases/real-blows"
+    page.goto(f"{dashboard.url}/sessions")
+    page.get_by_role("button", name="Import your own").click()
+    page.set_input_files("#import-files input[type=file]", [case / "waveforms.mseed", case / "triggers.csv"])
+    expect(figure(page, "Strokes").first).to_have_text("100")
+    page.click("#import-store")
+    run_job(page, "reconstruct")
+    expect(page.locator("#reconstruct-notices")).to_contain_text("σ was not reached")
+
+    exported, truth = (
+        np.load(export(page, "NPZ", tmp_path), allow_pickle=False),
+        np.load(case / "truth.npz")["data"],
+    )
+    assert np.linalg.norm(exported["data"] - truth) / np.linalg.norm(truth) <= 0.22
+    assert json.loads(str(exported["parameters"]))["method"] == "bayes"
+    for label in ("miniSEED", "SEG-Y"):
+        path = export(page, label, tmp_path)
+        np.testing.assert_allclose(read_gather(path).data, exported["data"], rtol=1e-6, atol=1e-20)
+        assert str(exported["input_hash"]) in path.read_bytes().decode(
+            "cp500" if label == "SEG-Y" else "latin1"
+        )
