@@ -43,6 +43,20 @@ CREATE TABLE documents (
     content TEXT NOT NULL,
     PRIMARY KEY (dataset_id, key)
 );
+CREATE TABLE pick_changes (
+    revision INTEGER PRIMARY KEY AUTOINCREMENT,
+    dataset_id TEXT NOT NULL REFERENCES datasets (id),
+    pick_set TEXT NOT NULL,
+    trace INTEGER NOT NULL,
+    phase TEXT NOT NULL,
+    time_s REAL,  -- NULL removes the pick
+    uncertainty_s REAL,
+    polarity INTEGER NOT NULL DEFAULT 0,
+    author TEXT NOT NULL,
+    automatic INTEGER NOT NULL,
+    created_s REAL NOT NULL
+);
+CREATE INDEX pick_changes_by_place ON pick_changes (dataset_id, pick_set, trace, phase);
 """
 
 # Script n takes a workspace from format n to n + 1. A released script is never edited.

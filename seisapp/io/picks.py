@@ -1,0 +1,103 @@
+"""Picks as CSV. Traces count from 1."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+from seisapp.io.csv_writer import write_csv
+from seisapp.io.sources import File
+from seisapp.io.tables import Column, TableOptions, read_table
+from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
+from seisapp.model.picks import Pick, Picks
+
+_COLUMNS = (
+    Column("trace", ("stroke", "channel", "receiver")),
+    Column("phase", required=False),
+    Column("time", ("pick", "onset", "t"), unit="s"),
+    Column("uncertainty", ("error", "sigma"), unit="s", required=False),
+    Column("polarity", required=False),
+    Column("author", required=False),
+    Column("kind", required=False),
+)
+_MAX_ROWS = 500_000
+_POLARITIES = {
+    "": 0,
+    "0": 0,
+    "1": 1,
+    "+1": 1,
+    "+": 1,
+    "up": 1,
+    "u": 1,
+    "-1": -1,
+    "-": -1,
+    "down": -1,
+    "d": -1,
+}
+_KINDS = {"": False, "manual": False, "automatic": True, "auto": True}
+
+
+def pick_columns(picks: Picks) -> dict[str, list[object]]:
+    return {
+        "trace": [pick.trace + 1 for pick in picks],
+        "phase": [pick.phase for pick in picks],
+        "time_s": [pick.time_s for pick in picks],
+        "uncertainty_s": [pick.uncertainty_s for pick in picks],
+        "polarity": [pick.polarity for pick in picks],
+        "author": [pick.author for pick in picks],
+        "kind": ["automatic" if pick.automatic else "manual" for pick in picks],
+    }
+
+
+def write_picks(path: str | Path, picks: Picks) -> None:
+    write_csv(path, pick_columns(picks))
+
+
+def read_picks(file: File, gather: Gather, *, options: TableOptions | None = None) -> Picks:
+    """The picks of `gather`. With no such columns, the phase is P and the picks are manual."""
+    table = read_table(file, _COLUMNS, options=options, max_rows=_MAX_ROWS)
+
+    def texts(name: str, default: str = "") -> list[str]:
+        return list(table.texts(name)) if table.has(name) else [default] * len(table)
+
+    errors_s = (
+        table.numbers("uncertainty", blank_ok=True) if table.has("uncertainty") else [math.nan] * len(table)
+    )
+    columns = (table.integers("trace"), texts("phase", "P"), table.numbers("time"), errors_s)
+    rows = zip(*columns, texts("polarity"), texts("author"), texts("kind"), strict=True)
+    picks: dict[tuple[int, str], Pick] = {}
+    for row, (number, phase, time_s, error_s, polarity, author, kind) in enumerate(rows):
+        try:
+            pick = Pick(
+                int(number) - 1,
+                phase.upper(),
+                float(time_s),
+                None if math.isnan(error_s) else float(error_s),
+                _meaning("polarity", polarity, _POLARITIES),
+                author,
+                bool(_meaning("kind", kind, _KINDS)),
+            )
+            _check_within(pick, gather)
+            if picks.setdefault((pick.trace, pick.phase), pick) != pick:
+                raise InputError(f"Trace {number} already has another {pick.phase} pick.")
+        except InputError as error:
+            raise InputError(f"{table.place(row)}: {error}") from None
+    return Picks(picks.values())
+
+
+def _meaning(name: str, text: str, meanings: Mapping[str, int]) -> int:
+    word = text.casefold().replace("−", "-")
+    if word not in meanings:
+        raise InputError(f"The {name} {text[:20]!r} is none of {', '.join(filter(None, meanings))}.")
+    return meanings[word]
+
+
+def _check_within(pick: Pick, gather: Gather) -> None:
+    if pick.trace >= gather.trace_count:
+        raise InputError(f"There is no trace {pick.trace + 1}: the gather has {gather.trace_count}.")
+    first_s, last_s = gather.time_s[0], gather.time_s[-1]
+    if not first_s - gather.sample_interval_s <= pick.time_s <= last_s + gather.sample_interval_s:
+        raise InputError(
+            f"{pick.time_s:g} s is outside the record, {first_s:g} to {last_s:g} s. For milliseconds, head "
+            "the column time_ms."
+        )
