@@ -8,9 +8,12 @@ from seisapp.model.arrays import FloatArray
 from seisapp.model.errors import InputError, ParameterError
 from seisapp.model.gather import Gather
 from seisapp.model.parameters import Parameters, setting
+from seisapp.model.picks import Picks
 
 GEOGRAPHIC = ("Z", "N", "E")
 ROTATED = ("V1", "V2", "V3")
+# Windows end this share of the S−P time before the S pick, which may be a little late.
+_MARGIN_BEFORE_S = 0.15
 
 
 class PolarisationParameters(Parameters):
@@ -95,6 +98,13 @@ def has_geographic_components(gather: Gather) -> bool:
     return set(GEOGRAPHIC) <= set(gather.components)
 
 
+def require_geographic_components(gather: Gather) -> None:
+    if not has_geographic_components(gather):
+        raise InputError(
+            f"Polarisation needs the components Z, N and E; this has {', '.join(gather.components)}."
+        )
+
+
 def polarisation_at(
     gather: Gather, centre_s: FloatArray | float, *, window_s: float, end_s: FloatArray | None = None
 ) -> Polarisation:
@@ -107,6 +117,18 @@ def polarisation_at(
     centre = np.broadcast_to(np.asarray(centre_s, float), gather.trace_count)
     stop = centre + window_s / 2 if end_s is None else np.fmin(centre + window_s / 2, end_s)
     return _analyse(window_covariance(motion, gather.time_s, centre - window_s / 2, stop))
+
+
+def polarisation_of_picks(
+    gather: Gather, picks: Picks, parameters: PolarisationParameters | None = None
+) -> Polarisation:
+    """The P wave of each used trace, in the incidence window about its P pick and before its S pick."""
+    parameters = parameters or PolarisationParameters()
+    p_s, s_s = (picks.per_trace(phase, gather.trace_count)[0] for phase in ("P", "S"))
+    centre_s = np.where(gather.usable, p_s + parameters.window_shift_s, np.nan)
+    # A window that was moved past the S pick is meant to look there.
+    end_s = np.where(s_s > centre_s, s_s - _MARGIN_BEFORE_S * (s_s - p_s), np.nan)
+    return polarisation_at(gather, centre_s, window_s=parameters.incidence_window_s, end_s=end_s)
 
 
 def polarisation_along_time(gather: Gather, trace: int, *, window_s: float) -> Polarisation:
@@ -159,10 +181,7 @@ def window_covariance(
 
 
 def _geographic(gather: Gather) -> FloatArray:
-    if not has_geographic_components(gather):
-        raise InputError(
-            f"Polarisation needs the components Z, N and E; this has {', '.join(gather.components)}."
-        )
+    require_geographic_components(gather)
     return (
         gather.data if gather.components == GEOGRAPHIC else np.stack(list(map(gather.component, GEOGRAPHIC)))
     )

@@ -1,0 +1,133 @@
+"""The automatic picker."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
+from seisapp.model.parameters import Parameters, setting
+from seisapp.model.picks import Pick, Picks
+
+if TYPE_CHECKING:
+    from seisapp.analysis.onsets import Onsets
+
+AUTHOR = "seisapp"
+_FEWEST_SAMPLES = 16
+# What interpolation between samples leaves unknown, in samples.
+_SAMPLING_ERROR = 0.2
+# Traces a few apart that correlate as well as this are repeats of one stroke.
+_REPEAT_CORRELATION = 0.8
+_CLEAR_FIRST_MOTION = 4.0
+# A trigger may close a little late, so the search starts this share of the record before time zero.
+_EARLY_SHARE = 0.002
+
+
+class PickerParameters(Parameters):
+    search_s: tuple[float, float] | None = setting(
+        None,
+        "Search window",
+        "Where onsets may lie. Auto: from time zero to the end of the record.",
+        unit="s",
+        flag="search",
+    )
+    onset: Literal["start", "visible"] | None = setting(
+        None,
+        "Onset",
+        "start follows the first swing back under the noise; visible takes where it leaves the noise, as "
+        "people do. Auto: start for repeated strokes, visible for shot gathers.",
+    )
+    blur_s: float | None = setting(
+        None,
+        "Filter blur",
+        "Standard deviation of a zero-phase filter that made onsets early. It is undone before picking. "
+        "Auto: what the gather states, which is 0.001 for SEIS.",
+        unit="s",
+        flag="blur",
+        ge=0,
+        le=10,
+    )
+
+    @field_validator("search_s")
+    @classmethod
+    def _rising(cls, window: tuple[float, float] | None) -> tuple[float, float] | None:
+        if window and window[0] >= window[1]:
+            raise ValueError("should end after it starts")
+        return window
+
+
+def auto_pick(gather: Gather, parameters: PickerParameters | None = None) -> Picks:
+    """P onsets, and S onsets where there are three components, each with one standard deviation.
+
+    Traces must be in their order along the spread or the session. Unused strokes and dead traces get no pick,
+    and neither does a gather of noise alone.
+    """
+    from seisapp.analysis.first_arrivals import find_onsets, sharpened
+
+    parameters = parameters or PickerParameters()
+    start_s, end_s = parameters.search_s or _whole_record(gather)
+    searched = (gather.time_s >= start_s) & (gather.time_s <= end_s)
+    if searched.sum() < _FEWEST_SAMPLES:
+        raise InputError(
+            f"The record, {gather.time_s[0]:g} to {gather.time_s[-1]:g} s, has fewer than {_FEWEST_SAMPLES} "
+            f"samples between {start_s:g} and {end_s:g} s to pick on."
+        )
+    blur_s = gather.blur_s if parameters.blur_s is None else parameters.blur_s
+    interval_s, found = gather.sample_interval_s, []
+    for traces in _live_traces_by_shot(gather):
+        motion = _normalised(gather.data[:, traces])
+        strokes = _are_repeats(gather, traces, motion)
+        extrapolate = strokes if parameters.onset is None else parameters.onset == "start"
+        time_zero = 0.0 if gather.time_zero_is_relative else -float(gather.time_s[0]) / interval_s
+        motion = sharpened(motion, blur_s / interval_s) if blur_s else motion
+        by_phase = find_onsets(
+            motion, searched, time_zero=time_zero, strokes=strokes, extrapolate=extrapolate
+        )
+        for phase, onsets in by_phase.items():
+            found += _picks(gather, traces, phase, onsets)
+    return Picks(found)
+
+
+def _picks(gather: Gather, traces: IntArray, phase: str, onsets: "Onsets") -> list[Pick]:
+    time_s = np.interp(onsets.position, np.arange(len(gather.time_s)), gather.time_s)
+    uncertainty_s = gather.sample_interval_s * np.hypot(onsets.uncertainty, _SAMPLING_ERROR)
+    clear = (np.abs(onsets.swing_over_noise) > _CLEAR_FIRST_MOTION) & (phase == "P")
+    polarity = np.sign(onsets.swing_over_noise).astype(int) * clear
+    columns = (traces, time_s.round(9), uncertainty_s.round(9), polarity)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [Pick(trace, phase, *values, author=AUTHOR, automatic=True) for trace, *values in rows]
+
+
+def _whole_record(gather: Gather) -> tuple[float, float]:
+    first_s, last_s = float(gather.time_s[0]), float(gather.time_s[-1])
+    return first_s if gather.time_zero_is_relative else max(first_s, -_EARLY_SHARE * abs(last_s)), last_s
+
+
+def _live_traces_by_shot(gather: Gather) -> Iterator[IntArray]:
+    swing = np.ptp(gather.data, axis=-1)
+    live = np.flatnonzero(gather.usable & np.isfinite(swing).all(axis=0) & (swing > 0).any(axis=0))
+    shots = [live]
+    if gather.source_x_m is not None:
+        split = np.split(live, 1 + np.flatnonzero(np.diff(np.nan_to_num(gather.source_x_m[live]))))
+        # Where the source moves with nearly every trace, the neighbours are those along the line.
+        shots = split if len(live) >= 4 * len(split) else shots
+    return (traces for traces in shots if len(traces))
+
+
+def _normalised(data: FloatArray) -> FloatArray:
+    motion = data.astype(float)
+    motion -= np.median(motion, axis=-1, keepdims=True)
+    return motion / np.abs(motion).max(axis=(0, 2), keepdims=True)
+
+
+def _are_repeats(gather: Gather, traces: IntArray, motion: FloatArray) -> bool:
+    if gather.receiver_x_m is not None and np.ptp(gather.receiver_x_m[traces]) > 0:
+        return False
+    if len(traces) == 1 or gather.depth_m is not None:
+        return True
+    unit = motion / np.sqrt((motion**2).sum(axis=(0, 2), keepdims=True))
+    apart = min(8, len(traces) // 2)
+    return bool(np.median((unit[:, apart:] * unit[:, :-apart]).sum(axis=(0, 2))) > _REPEAT_CORRELATION)

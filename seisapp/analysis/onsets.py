@@ -1,0 +1,148 @@
+"""From a rough track to onsets between samples, with their uncertainties.
+
+The middle of the first swing's flank is steep, so noise hardly moves it; its foot is flat, but is the onset.
+Each trace therefore gives the middle, and the stack of its neighbours gives the way down from there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, ndimage
+
+from seisapp.analysis.arrival_tracking import Track, windows_about
+from seisapp.model.arrays import BoolArray, FloatArray
+
+# Windows are resampled to these times, in periods from a point on the flank.
+_PHASE = np.arange(-120, 49) / 96
+_BEFORE = _PHASE < -0.2
+_JUST_BEFORE = _BEFORE & (_PHASE > -0.5)
+_STACKED_NEIGHBOURS = 3.0
+# A break is seen where the flank passes three times the gather's noise, within these shares of its height.
+_VISIBLE_LEVELS = (0.03, 0.28)
+# As a share of the rise time.
+_LONGEST_TOE = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Onsets:
+    """Per trace: the onset and one standard deviation of it, in samples, and the signed first swing."""
+
+    position: FloatArray
+    uncertainty: FloatArray
+    swing_over_noise: FloatArray
+
+
+class _Flanks:
+    """First swings, scaled to rise from 0 to 1."""
+
+    def __init__(self, windows: FloatArray) -> None:
+        raised = windows - windows[:, _JUST_BEFORE].mean(axis=1, keepdims=True)
+        self._top = np.argmax(np.where(_PHASE >= 0, raised, -np.inf), axis=1)
+        height = raised[np.arange(len(raised)), self._top]
+        rises = height > 0
+        self.shape = raised / np.where(rises, height, np.abs(raised).max(axis=1) + 1e-30)[:, None]
+        self.noise = np.where(rises, self.shape[:, _BEFORE].std(axis=1), 10) + 1e-4
+
+    def crossing(self, level: float) -> FloatArray:
+        """The phase at which each flank last passes `level` on its way to the top."""
+        index, rows = np.arange(len(_PHASE)), np.arange(len(self.shape))
+        below = np.max(np.where((self.shape < level) & (index < self._top[:, None]), index, 0), axis=1)
+        low, high = self.shape[rows, below], self.shape[rows, below + 1]
+        share = np.clip((level - low) / np.maximum(high - low, 1e-12), 0, 1)
+        return np.interp(below + share, index, _PHASE)
+
+    @property
+    def rise(self) -> FloatArray:
+        """How long the flank would take from 0 to 1 at the slope of its middle, in periods."""
+        return 2 * (self.crossing(0.75) - self.crossing(0.25))
+
+    def stacked(self) -> "_Flanks":
+        weight = 1 / (self.noise**2 + np.median(self.noise) ** 2)
+        return _Flanks(ndimage.gaussian_filter1d(self.shape * weight[:, None], _STACKED_NEIGHBOURS, axis=0))
+
+
+def refine_onsets(traces: FloatArray, track: Track, *, extrapolate: bool) -> Onsets:
+    """The visible break, as people pick it; or, with `extrapolate`, the flank's start under the noise."""
+    period, middle = track.period, track.onset
+    sign = track.polarity * np.where(_reversed(traces, track), -1, 1)
+    if (sign != track.polarity).any():
+        middle = np.where(sign == track.polarity, middle, _between_neighbours(middle))
+    rough, upright = middle, sign[:, None] * traces
+    smooth = ndimage.gaussian_filter1d(upright, period / 50)
+    for _ in range(3):
+        flanks = _Flanks(windows_about(smooth, middle, _PHASE * period))
+        near_track = (rough - 0.25 * period, rough + 0.4 * period)
+        measured = np.clip(middle + flanks.crossing(0.5) * period, *near_track)
+        rise = float(np.median(flanks.rise)) * period
+        error = np.minimum(flanks.noise * rise, period / 4)
+        middle = np.clip(_along_the_gather(measured, error, period), *near_track)
+        # An emergent arrival is slower than the swings that follow it.
+        period = float(np.clip(4 * rise, track.period, 2 * track.period))
+    flanks = _Flanks(windows_about(upright if extrapolate else smooth, middle, _PHASE * period))
+    noise = float(np.median(flanks.noise))
+    lead, lead_error = (_to_start if extrapolate else _to_visible_break)(flanks.stacked(), noise)
+    lead = np.minimum(lead, 2 * np.median(lead))
+    errors = (np.minimum(error, period / 8), lead_error * period, (measured - middle) / 2, track.doubt)
+    return Onsets(middle - lead * period, np.sqrt(sum(part**2 for part in errors)), sign / flanks.noise)
+
+
+def _reversed(traces: FloatArray, track: Track) -> BoolArray:
+    """Geophones wired backwards: their first cycle is the negative of both neighbours', which agree."""
+    flipped = np.zeros(len(traces), bool)
+    if len(traces) < 3:
+        return flipped
+    offsets = np.linspace(-0.25, 0.75, 25) * track.period
+
+    def cycles(rows: slice, centres: FloatArray) -> FloatArray:
+        windows = windows_about(traces[rows], centres[rows], offsets)
+        windows -= windows.mean(axis=1, keepdims=True)
+        return windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-30)
+
+    own = cycles(slice(1, -1), _between_neighbours(track.onset))
+    left, right = cycles(slice(None, -2), track.onset), cycles(slice(2, None), track.onset)
+    likeness = [-(own * left).sum(axis=1), -(own * right).sum(axis=1), (left * right).sum(axis=1)]
+    on_a_line = np.abs(track.onset[2:] - track.onset[:-2]) < track.period / 2
+    flipped[1:-1] = on_a_line & (np.min(likeness, axis=0) > 0.6)
+    return flipped
+
+
+def _between_neighbours(times: FloatArray) -> FloatArray:
+    return ndimage.convolve1d(times, [0.5, 0, 0.5], mode="mirror")
+
+
+def _to_visible_break(stacks: _Flanks, noise: float) -> tuple[FloatArray, FloatArray]:
+    """From the flank's middle back to where it leaves the noise, and the error of that, in periods."""
+    lead = stacks.crossing(0.5) - stacks.crossing(float(np.clip(3 * noise, *_VISIBLE_LEVELS)))
+    return lead, 0.4 * lead
+
+
+def _to_start(stacks: _Flanks, noise: float) -> tuple[FloatArray, FloatArray]:
+    """From the flank's middle back to its start, and the error of that, in periods.
+
+    The flank's tangent meets the baseline after the start by the length of the toe. A short toe is the
+    source's own; a long one may as well be a filter's blur, which begins early, so it counts as error.
+    """
+    tangent = stacks.crossing(0.2) - (stacks.crossing(0.6) - stacks.crossing(0.2)) / 2
+    toe = tangent - (2 * stacks.crossing(0.04) - stacks.crossing(0.16))
+    start = tangent - np.clip(toe, 0, _LONGEST_TOE * stacks.rise)
+    doubtful = np.clip(toe / 2, 0, stacks.rise / 2)
+    return stacks.crossing(0.5) - start, np.hypot(doubtful, stacks.rise * np.hypot(0.08, noise))
+
+
+def _along_the_gather(measured: FloatArray, error: FloatArray, period: float) -> FloatArray:
+    """Draw noisy times towards the line of their neighbours, and leave clean times and real kinks alone."""
+    count = len(measured)
+    if count < 4:
+        return measured
+    usual_bend = max(0.5 * float(np.median(np.abs(np.diff(measured, 2)))), 1e-3 * period)
+    fitted = measured
+    # Reweighted least squares, with Cauchy's long tails for both the times and the bends.
+    for _ in range(8):
+        trust = 1 / (error**2 + (fitted - measured) ** 2 / 4 + 1e-8 * period**2)
+        stiffness = 1 / (usual_bend**2 + np.diff(fitted, 2) ** 2 / 4)
+        bands = np.zeros((3, count))
+        bands[0, 2:] = stiffness
+        bands[1, 1:] = np.convolve(stiffness, [-2, -2])
+        bands[2] = np.convolve(stiffness, [1, 4, 1]) + trust
+        fitted = linalg.solveh_banded(bands, trust * measured)
+    return fitted

@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisapp.analysis.autopick import PickerParameters, auto_pick
+from seisapp.cli.gathers import FirstSample, naming, open_gather
+from seisapp.cli.options import Out, with_parameters
+from seisapp.cli.progress import terminal_progress, warn
+from seisapp.model.errors import InputError
+
+
+@with_parameters(PickerParameters)
+def command(
+    file: Annotated[Path, typer.Argument(metavar="RESULT.npz|GATHER", help="Strokes, or a shot gather.")],
+    out: Out,
+    parameters: PickerParameters,
+    first_sample: FirstSample = None,
+) -> None:
+    """Pick P onsets, and S onsets where there are three components."""
+    from seisapp.io.picks import write_picks
+
+    with terminal_progress() as show:
+        show(0.0, f"Reading {file.name}")
+        gather = open_gather(file, first_sample)
+        show(0.3, "Picking")
+        with naming(file):
+            picks = auto_pick(gather, parameters)
+            if not len(picks):
+                raise InputError("No arrival stands out of the noise. Check --first-sample and --search.")
+    write_picks(out, picks)
+    warn(gather.notices)
+    if len(gather.components) == 3 and not picks.count("S"):
+        warn([f"{file}: no S wave stands out across the direction of P."])
+    if gather.time_zero_is_relative:
+        warn([f"{file}: time zero is relative, so these are not travel times."])
+    print(f"{out}: {picks.count('P')} P and {picks.count('S')} S picks on {gather.trace_count} traces.")

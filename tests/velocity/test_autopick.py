@@ -1,0 +1,148 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from seisapp.analysis.autopick import PickerParameters, auto_pick
+from seisapp.io.gathers import read_gather
+from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
+from tests.support.arrivals import causal_pulse, stroke_gather
+from tests.support.refraction import pyrefra_shots, refrapy_shots
+
+
+def picked(gather, phase="P", **settings):
+    return auto_pick(gather, PickerParameters(**settings)).per_trace(phase, gather.trace_count)
+
+
+def split_spread(*, source_x_m=17.0, noise=0.01, seed=0):
+    """A direct and a head wave, then far stronger ground roll; and the first-break times."""
+    time_s, receiver_x_m = np.arange(-80, 1200) / 4000, np.arange(0.0, 72.0, 2.0)
+    offset_m = np.abs(receiver_x_m - source_x_m)
+    first_s = np.minimum(offset_m / 400, 0.018 + offset_m / 1800)
+    data = causal_pulse(time_s - first_s[:, None], 60) + 12 * causal_pulse(
+        time_s - 0.02 - offset_m[:, None] / 170, 25
+    )
+    data += noise * np.random.default_rng(seed).normal(size=data.shape)
+    positions = {"receiver_x_m": receiver_x_m, "source_x_m": np.full(len(offset_m), source_x_m)}
+    return Gather((data / offset_m[:, None])[None], time_s, **positions), first_s
+
+
+def test_agrees_with_zeyens_picks_and_says_how_well(shared, cli, tmp_path):
+    errors_s, uncertainties_s = [], []
+    for path, manual_s in pyrefra_shots(shared):
+        assert cli("pick", path, "--first-sample", -0.2, "--out", tmp_path / "picks.csv").code == 0
+        rows = np.genfromtxt(tmp_path / "picks.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+        assert rows["trace"].tolist() == list(range(1, 61))
+        assert set(rows["phase"]) == {"P"}
+        errors_s.append(np.abs(rows["time_s"] - manual_s))
+        uncertainties_s.append(rows["uncertainty_s"])
+        assert np.mean(errors_s[-1] < 0.002) >= 0.9, path.name
+    error_s, uncertainty_s = np.concatenate(errors_s), np.concatenate(uncertainties_s)
+    assert np.median(error_s) <= 0.0006
+    assert 0.6 < np.mean(error_s < uncertainty_s) < 0.9
+    assert np.mean(error_s < 2 * uncertainty_s) > 0.9
+
+
+def test_follows_the_refrapy_picks(shared):
+    error_s = np.concatenate([picked(gather)[0] - manual_s for gather, manual_s in refrapy_shots(shared)])
+    error_s = np.abs(error_s[np.isfinite(error_s)])
+    assert len(error_s) == 207
+    assert np.median(error_s) < 0.002
+    assert np.mean(error_s < 0.005) > 0.85
+
+
+def test_repeated_sledgehammer_blows_agree_within_the_stated_uncertainty(shared):
+    blows = [picked(read_gather(shared / f"data/hammer/{number}.dat")) for number in range(21, 26)]
+    time_s, uncertainty_s = np.moveaxis(blows, 1, 0)
+    scatter_s = np.abs(time_s - np.median(time_s, axis=0))
+    assert np.median(scatter_s) < 0.001
+    assert np.mean(scatter_s < 2 * uncertainty_s) > 0.9
+
+
+def test_finds_p_and_s_in_many_media_and_covers_its_errors():
+    random = np.random.default_rng(3)
+    errors_s, uncertainties_s = [], []
+    for seed in range(24):
+        tp_s = random.uniform(0.0035, 0.02)
+        ts_s = tp_s * random.uniform(1.5, 2.4)
+        gather = stroke_gather(
+            tp_s=tp_s,
+            ts_s=ts_s,
+            back_azimuth_deg=random.uniform(0, 360),
+            incidence_deg=random.uniform(25, 75),
+            frequency_hz=random.uniform(45, 140),
+            p_amplitude=random.choice([-1, 1]),
+            s_amplitude=random.uniform(0.5, 4),
+            noise=random.choice([0, 0.005, 0.02]),
+            strokes=12,
+            seed=seed,
+        )
+        picks = auto_pick(gather)
+        (p_s, p_error_s), (s_s, s_error_s) = (picks.per_trace(phase, 12) for phase in "PS")
+        errors_s.append(np.abs([p_s - tp_s, s_s - ts_s]))
+        uncertainties_s.append([p_error_s, s_error_s])
+    assert (np.max(errors_s, axis=(0, 2)) < [0.0005, 0.001]).all()
+    assert np.mean(np.less(errors_s, uncertainties_s)) > 0.68
+    assert np.median(uncertainties_s) < 0.0006
+
+
+def test_follows_a_sinking_mole_and_each_strokes_own_delay():
+    tp_s = np.linspace(0.008, 0.03, 400) + np.random.default_rng(0).uniform(-0.001, 0.001, 400)
+    gather = stroke_gather(tp_s=tp_s, ts_s=1.9 * tp_s, strokes=400, depth_m=np.linspace(0, 3, 400))
+    picks = auto_pick(gather)
+    assert picks.per_trace("P", 400)[0] == approx(tp_s, abs=0.0003)
+    assert picks.per_trace("S", 400)[0] == approx(1.9 * tp_s, abs=0.0005)
+
+
+def test_neighbours_carry_a_buried_a_reversed_and_a_dead_trace():
+    gather, first_s = split_spread()
+    data = gather.data.copy()
+    data[0, 20] += np.abs(data[0, 20]).max() / 12 * np.random.default_rng(1).normal(size=data.shape[-1])
+    data[0, 25] *= -1
+    data[0, 30] = 7.0
+    picks = auto_pick(replace(gather, data=data))
+    time_s, uncertainty_s = picks.per_trace("P", 36)
+    assert np.isnan(time_s[30])
+    assert np.delete(time_s, 30) == approx(np.delete(first_s, 30), abs=0.001)
+    assert uncertainty_s[20] > 2 * np.nanmedian(uncertainty_s)
+
+
+def test_each_shot_of_a_file_is_followed_alone():
+    (one, one_s), (two, two_s) = split_spread(source_x_m=-3.0), split_spread(source_x_m=41.0)
+    joined = {
+        name: np.append(getattr(one, name), getattr(two, name)) for name in ("source_x_m", "receiver_x_m")
+    }
+    both = Gather(np.concatenate([one.data, two.data], axis=1), one.time_s, **joined)
+    assert picked(both)[0] == approx(np.append(one_s, two_s), abs=0.001)
+
+
+@pytest.mark.parametrize(("scale", "offset", "stretch"), [(1e-30, 0, 1), (-1e9, 5e9, 1), (1, 0, 1000)])
+def test_picks_do_not_depend_on_scale_offset_or_time_unit(scale, offset, stretch):
+    gather = stroke_gather()
+    other = replace(gather, data=scale * gather.data + offset, time_s=stretch * gather.time_s)
+    for phase in "PS":
+        assert picked(other, phase)[0] == approx(stretch * picked(gather, phase)[0], rel=1e-6)
+
+
+def test_what_is_not_there_is_not_picked():
+    assert len(auto_pick(stroke_gather(p_amplitude=0, s_amplitude=0))) == 0
+    assert len(auto_pick(stroke_gather(p_amplitude=0, s_amplitude=0, noise=0))) == 0
+    for noise in (0, 0.03):
+        assert np.isnan(picked(stroke_gather(s_amplitude=0, noise=noise), "S")[0]).all()
+    used = np.arange(30) != 4
+    assert np.isfinite(picked(stroke_gather(used=used))[0]).tolist() == used.tolist()
+
+
+@pytest.mark.parametrize("strokes", [1, 2, 3])
+def test_a_few_strokes_are_enough(strokes):
+    assert picked(stroke_gather(strokes=strokes))[0] == approx(0.00924, abs=0.0003)
+
+
+def test_the_search_window_and_the_kind_of_onset_can_be_set():
+    gather = stroke_gather(tp_s=0.01, ts_s=0.09, noise=0.05)
+    assert picked(gather, search_s=(0.07, 0.14))[0] == approx(0.09, abs=0.0005)
+    assert np.median(picked(gather, onset="visible")[0] - picked(gather)[0]) > 0.0001
+    with pytest.raises(InputError, match="fewer than 16 samples"):
+        picked(gather, search_s=(1, 2))
