@@ -1,10 +1,10 @@
 """Where the mole's tip is, seen from the sensor."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, model_validator
 
 from seisapp.model.arrays import FloatArray
 from seisapp.model.gather import Gather
@@ -81,25 +81,30 @@ class Geometry(Parameters):
         unit="°",
         flag="tilt",
     )
-    # Values typed for single strokes, counted from 0. They go before all others.
-    stroke_depths_m: dict[int, Annotated[float, Field(ge=0, le=_MAX_DEPTH_M)]] = Field(default_factory=dict)
-    stroke_tilts_deg: dict[int, Annotated[float, Field(ge=-_MAX_TILT_DEG, le=_MAX_TILT_DEG)]] = Field(
-        default_factory=dict
+    stroke_time_s: float | None = setting(
+        None,
+        "Stroke time",
+        "The stroke's time on the gather's axis. Auto: zero, or unknown if strokes were detected.",
+        unit="s",
+        flag="stroke-time",
+        ge=-60,
+        le=60,
     )
+    # Values typed for single strokes, counted from 0. They go before all others.
+    stroke_depths_m: dict[int, float] = Field(default_factory=dict)
+    stroke_tilts_deg: dict[int, float] = Field(default_factory=dict)
 
-    @field_validator("depth_m")
-    @classmethod
-    def _below_ground(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
-        if ends and not 0 <= min(ends) <= max(ends) <= _MAX_DEPTH_M:
-            raise ValueError(f"should lie between 0 and {_MAX_DEPTH_M:g} m")
-        return ends
-
-    @field_validator("tilt_deg")
-    @classmethod
-    def _pointing_down(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
-        if ends and max(map(abs, ends)) > _MAX_TILT_DEG:
-            raise ValueError(f"should lie within ±{_MAX_TILT_DEG:g}°")
-        return ends
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        for depth_m in (*(self.depth_m or ()), *self.stroke_depths_m.values()):
+            if not 0 <= depth_m <= _MAX_DEPTH_M:
+                raise ValueError(
+                    f"A tip depth must lie between 0 and {_MAX_DEPTH_M:g} m; {depth_m:g} does not"
+                )
+        for tilt_deg in (*(self.tilt_deg or ()), *self.stroke_tilts_deg.values()):
+            if abs(tilt_deg) > _MAX_TILT_DEG:
+                raise ValueError(f"A tilt must lie within ±{_MAX_TILT_DEG:g}°; {tilt_deg:g} does not")
+        return self
 
     def paths(self, depth_m: FloatArray | float, tilt_deg: FloatArray | float = 0.0) -> Paths:
         """Equation 1 of Brinkman et al. (2022): s = √(d² + (x − a)²), with a = m sin ψ.

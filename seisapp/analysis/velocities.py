@@ -1,0 +1,154 @@
+"""The velocities and moduli of a campaign of sessions (Brinkman et al. 2022, sections 4 and 5.2)."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from seisapp.analysis.elasticity import TimeBias, elastic_moduli, poissons_ratio, time_biases
+from seisapp.analysis.lognormal import fit_lognormal, kept_by_trimming
+from seisapp.analysis.quantities import QUANTITIES
+from seisapp.analysis.stroke_velocities import StrokeVelocities, VelocityParameters
+from seisapp.model.arrays import FloatArray
+from seisapp.model.estimate import Estimate
+
+_ONE_SIGMA_PERCENTILES = (15.865, 84.135)
+_QUANTILES_PER_AXIS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class SessionVelocities:
+    """A session's own fits, and which of its values count towards the campaign."""
+
+    strokes: StrokeVelocities
+    estimates: dict[str, Estimate]
+    times_used: bool
+    incidence_used: bool
+
+    def counts_towards(self, key: str) -> bool:
+        return self.incidence_used if key == "ratio_incidence" else self.times_used
+
+
+@dataclass(frozen=True, eq=False)
+class CampaignVelocities:
+    """Dicts are keyed as `QUANTITIES`, and lack what the data cannot give.
+
+    - `estimates`: log-normal fits over the strokes of all sessions used; for the moduli too.
+    - `modal_moduli`: the moduli of the modal velocities, with the velocities' intervals carried through.
+    - `pick_errors`: what the picks' uncertainty adds. It is common to the strokes, and does not average out.
+    """
+
+    sessions: tuple[SessionVelocities, ...]
+    pooled: dict[str, FloatArray]
+    estimates: dict[str, Estimate]
+    modal_moduli: dict[str, Estimate]
+    pick_errors: dict[str, float]
+    time_biases: tuple[TimeBias, ...]
+    parameters: VelocityParameters
+
+    @property
+    def simulated(self) -> bool:
+        return any(session.strokes.simulated for session in self.sessions)
+
+    @property
+    def notices(self) -> list[str]:
+        """Those of the sessions in use, each said once."""
+        names: dict[str, list[str]] = {}
+        for session in self.sessions:
+            for notice in session.strokes.notices if session.times_used or session.incidence_used else ():
+                names.setdefault(notice, []).append(session.strokes.name)
+        return [f"{', '.join(among)}: {notice}" for notice, among in names.items()]
+
+
+def campaign_velocities(
+    sessions: Sequence[StrokeVelocities],
+    parameters: VelocityParameters | None = None,
+    *,
+    without_times: Collection[int] = (),
+    without_incidence: Collection[int] = (),
+) -> CampaignVelocities:
+    """Pool the strokes. The sessions at the positions named are shown, but left out of those values."""
+    parameters = parameters or VelocityParameters()
+    fitted = tuple(
+        SessionVelocities(
+            strokes,
+            _fits(strokes.values, parameters),
+            place not in without_times,
+            place not in without_incidence,
+        )
+        for place, strokes in enumerate(sessions)
+    )
+    pooled = {
+        key: _joined([s.strokes.values[key] for s in fitted if s.counts_towards(key)]) for key in QUANTITIES
+    }
+    estimates = _fits(pooled, parameters)
+    errors = {
+        key: _joined([s.strokes.pick_errors.get(key, np.empty(0)) for s in fitted if s.times_used])
+        for key in estimates
+    }
+    pick_errors = {
+        key: float(np.nanmedian(error)) for key, error in errors.items() if np.isfinite(error).any()
+    }
+    moduli = _modal_moduli(estimates, pooled, parameters)
+    return CampaignVelocities(fitted, pooled, estimates, moduli, pick_errors, _biases(estimates), parameters)
+
+
+def moduli_with_intervals(
+    vp: Estimate, vs: Estimate, *, density_kg_per_m3: float, correlation: float = 0.0
+) -> dict[str, Estimate]:
+    """The moduli of two modal velocities, with the intervals that their log-normal distributions give.
+
+    `correlation` is that of ln vP and ln vS: a trigger error moves both, and so hardly moves their ratio.
+    """
+    shares = (np.arange(_QUANTILES_PER_AXIS) + 0.5) / _QUANTILES_PER_AXIS
+    first, second = np.meshgrid(*2 * [[NormalDist().inv_cdf(share) for share in shares]])
+    second = correlation * first + np.sqrt(max(0.0, 1 - correlation**2)) * second
+    spread = elastic_moduli(
+        np.exp(vp.log_mean + vp.log_deviation * first),
+        np.exp(vs.log_mean + vs.log_deviation * second),
+        density_kg_per_m3=density_kg_per_m3,
+    )
+    return {
+        key: Estimate(float(value), *map(float, np.nanpercentile(spread[key], _ONE_SIGMA_PERCENTILES)))
+        for key, value in elastic_moduli(vp.value, vs.value, density_kg_per_m3=density_kg_per_m3).items()
+        if np.isfinite(value) and np.isfinite(spread[key]).any()
+    }
+
+
+def _joined(arrays: list[FloatArray]) -> FloatArray:
+    return np.concatenate([np.empty(0), *arrays])
+
+
+def _fits(values: dict[str, FloatArray], parameters: VelocityParameters) -> dict[str, Estimate]:
+    fits = {key: fit_lognormal(values[key], trim_percent=parameters.trim_percent) for key in QUANTITIES}
+    return {key: fit for key, fit in fits.items() if fit}
+
+
+def _modal_moduli(
+    estimates: dict[str, Estimate], pooled: dict[str, FloatArray], parameters: VelocityParameters
+) -> dict[str, Estimate]:
+    if "vp" in estimates and "vs" in estimates:
+        both = np.all(
+            [kept_by_trimming(pooled[key], parameters.trim_percent) for key in ("vp", "vs")], axis=0
+        )
+        logs = np.log([pooled["vp"][both], pooled["vs"][both]])
+        varied = both.sum() > 2 and logs.std(axis=1).min() > 1e-9
+        return moduli_with_intervals(
+            estimates["vp"],
+            estimates["vs"],
+            density_kg_per_m3=parameters.density_kg_per_m3,
+            correlation=float(np.corrcoef(logs)[0, 1]) if varied else 0.0,
+        )
+    if ratio := estimates.get("ratio_time"):
+        poisson = poissons_ratio(np.array([ratio.value, ratio.low, ratio.high]))
+        return {"poisson": Estimate(*poisson.tolist())} if np.isfinite(poisson).all() else {}
+    return {}
+
+
+def _biases(estimates: dict[str, Estimate]) -> tuple[TimeBias, ...]:
+    if not {"tp", "ratio_time", "ratio_incidence"} <= estimates.keys():
+        return ()
+    # tS follows from the ratio, because the two modal times need not belong to one distance.
+    tp_ms = estimates["tp"].value
+    return time_biases(tp_ms, tp_ms * estimates["ratio_time"].value, estimates["ratio_incidence"].value)

@@ -1,0 +1,31 @@
+"""The published elastic properties of the regolith at the InSight landing site."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+
+from seisapp.model.estimate import Estimate
+from seisapp.model.resources import bundled_folder
+
+# The mean angle of the ray from the mole's tip to SEIS (Brinkman et al. 2022, section 4.3).
+MEAN_INCIDENCE_DEG = 73.0
+
+
+@dataclass(frozen=True)
+class PublishedRegolith:
+    """`values` are keyed as `analysis.quantities.QUANTITIES`; `strokes` by the sol of each session used."""
+
+    source: str
+    density_kg_per_m3: float
+    values: dict[str, Estimate]
+    strokes: dict[str, int]
+
+
+@cache
+def published_regolith() -> PublishedRegolith:
+    table = tomllib.loads((bundled_folder("data") / "brinkman-2022.toml").read_text(encoding="utf-8"))
+    values = {
+        key: Estimate(row["mode"], row["mode"] - row["minus"], row["mode"] + row["plus"], row.get("count", 0))
+        for key, row in table["values"].items()
+    }
+    return PublishedRegolith(table["source"], table["density_kg_per_m3"], values, table["strokes"])
