@@ -27,7 +27,7 @@ class Display(Parameters):
     )
     gain_db: float = setting(0.0, "Gain", "Raises all amplitudes before the clip.", unit="dB", ge=-60, le=120)
     clip_percent: float = setting(
-        99.5, "Clip", "The percentile of amplitudes that fills the scale.", unit="%", gt=0, le=100
+        99.0, "Clip", "The percentile of amplitudes that fills the scale.", unit="%", gt=0, le=100
     )
 
 

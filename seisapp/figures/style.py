@@ -31,7 +31,7 @@ _AXIS = {
     "tickcolor": "rgba(134, 142, 150, 0.6)",
     "automargin": True,
     "exponentformat": "power",
-    "title": {"standoff": 6},
+    "title": {"standoff": 6, "font": {"size": 12}},
 }
 _TEMPLATE = go.layout.Template(
     layout={

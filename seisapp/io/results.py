@@ -47,6 +47,7 @@ def write_result(
         "units": gather.units,
         "time_zero_is_relative": gather.time_zero_is_relative,
         "simulated": gather.simulated,
+        "blur_s": gather.blur_s,
         **{name: getattr(gather, name) for name in _PER_STROKE},
         "uncertainty": result.uncertainty,
         "trigger_uncertainty": result.trigger_uncertainty_s,

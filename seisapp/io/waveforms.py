@@ -64,7 +64,7 @@ def read_recording(files: Files, *, options: ImportOptions | None = None) -> Rec
 
 
 def read_in_pieces(files: Files, *, options: ImportOptions | None = None) -> Iterator[Recording]:
-    """File by file, and a large miniSEED file a few megabytes at a time, so that memory stays flat."""
+    """File by file, and a large miniSEED file half a megabyte at a time, so that memory stays flat."""
     listed = each_file(files)
 
     def sources() -> Iterator[Source]:

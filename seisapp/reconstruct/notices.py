@@ -18,9 +18,9 @@ _WIDE_GAP = 0.35
 _FILTERED_SHARE = 0.01
 _LISTED_STROKES = 8
 _REASONS = {
-    StrokeStatus.NO_DATA: "outside the record, in a gap or NaN",
-    StrokeStatus.MISFIRE: "misfired, with no stroke at the listed time",
-    StrokeStatus.GLITCH: "glitched, or unlike the others",
+    StrokeStatus.NO_DATA: "No data (outside the record, in a gap or NaN)",
+    StrokeStatus.MISFIRE: "Misfired (no stroke at the listed time)",
+    StrokeStatus.GLITCH: "Glitched, or unlike the others",
 }
 
 
@@ -31,13 +31,13 @@ def about_samples(problem: Problem, recorded: StrokeSamples, status: IntArray) -
     for reason, words in _REASONS.items():
         if (strokes := np.flatnonzero(status == reason) + 1).size:
             listed = ", ".join(map(str, strokes[:_LISTED_STROKES])) + ", …" * (len(strokes) > _LISTED_STROKES)
-            yield f"{len(strokes)} stroke(s) left out and filled in from the others, {words}: {listed}."
+            yield f"{words}: {_strokes(len(strokes))} left out and filled in from the others ({listed})."
     if problem.cutter.clipped_samples:
         yield f"The record is clipped: {problem.cutter.clipped_samples} samples at its limits were left out."
     start_s, end_s = problem.parameters.window_s
     short = np.isfinite(recorded.values).sum(axis=2) < np.floor((end_s - start_s) / interval_s - 1e-3)
     if incomplete := int(short[:, used].any(axis=0).sum()):
-        yield f"{incomplete} stroke(s) lack some samples (a gap, NaN or clipping); the rest of each was used."
+        yield f"Samples are missing (a gap, NaN or clipping) from {_strokes(incomplete)}; the rest were used."
     if end_s > problem.cutter.spacing_s:
         yield f"The window runs into the next stroke, which comes after {problem.cutter.spacing_s:.2f} s."
     if interval_s * _UNALIASED_RATE_HZ < 1:
@@ -81,3 +81,7 @@ def about_result(problem: Problem, gather: Gather, quality: Quality, misfit: flo
         and power[frequency_hz > 0.85 * frequency_hz[-1]].sum() > 0.02 * power.sum()
     ):
         yield f"At {parameters.rate_hz:g} sps the result is itself aliased. Raise the output rate."
+
+
+def _strokes(count: int) -> str:
+    return f"{count} stroke{'s' * (count != 1)}"

@@ -129,6 +129,7 @@ def _gather(session: HammerSession, problem: Problem, solution: Solution) -> Gat
         used=solution.status == StrokeStatus.USED,
         time_zero_is_relative=triggers.relative,
         simulated=session.simulated,
+        blur_s=session.blur_s,
         history=(f"Reconstructed by {problem.parameters.method}",),
     )
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
+from seisapp.insight.correction import SINC3_BLUR_S
 from seisapp.model.arrays import NS_PER_S, ComplexArray, FloatArray
 from seisapp.model.gather import Gather
 from seisapp.model.geometry import Geometry
@@ -67,7 +68,9 @@ def simulate_hammering(scenario: HammerScenario | None = None) -> HammerSession:
     shift_s[misfires] = random.uniform(0.3, 1.2, len(misfires)) * random.choice([-1, 1], len(misfires))
     listed_ns = _START_NS + np.rint((true_s - shift_s) * NS_PER_S).astype(np.int64)
     time_s = np.arange(truth.shape[2]) / _RATE_HZ
-    gather = Gather(truth, time_s, components, depth_m=depth_m, tilt_deg=tilt_deg, simulated=True)
+    gather = Gather(
+        truth, time_s, components, depth_m=depth_m, tilt_deg=tilt_deg, simulated=True, blur_s=SINC3_BLUR_S
+    )
     names = ("vp_m_per_s", "vs_m_per_s", "offset_m", "back_azimuth_deg")
     facts = {name: getattr(scenario, name) for name in names} | {
         "ground_height_m": Geometry().ground_height_m
@@ -79,6 +82,7 @@ def simulate_hammering(scenario: HammerScenario | None = None) -> HammerSession:
         companion,
         truth=Truth(gather, shift_s, tuple(map(int, misfires)), facts),
         simulated=True,
+        blur_s=SINC3_BLUR_S,
     )
 
 

@@ -61,7 +61,7 @@ def test_a_newcomer_goes_from_a_demo_to_every_view(dashboard, page):
     run_job(page, "reconstruct")
     wait_for_trace(page, "Truth (simulated)")
     expect(figure(page, "Strokes used")).to_have_text("197 of 200")
-    expect(page.locator("#reconstruct-notices")).to_contain_text("misfired")
+    expect(page.locator("#reconstruct-notices")).to_contain_text("Misfired")
     assert float(figure(page, "Error against truth").inner_text().rstrip("%")) < 7
     screenshot(page, "reconstruct-gathers")
     for tab, trace in [

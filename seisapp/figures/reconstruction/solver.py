@@ -67,7 +67,7 @@ def misfit_figure(result: Reconstruction, *, keep_zoom: str) -> go.Figure:
     panels.label(0, 0, f"<b>Misfit against σ (dashed): {verdict}</b>")
     panels.x_axis(0, 0, title="Iteration", dtick=1 if len(history) < 15 else None)
     span = np.log10([0.7 * min(1, max(history.min(), 1e-3)), 1.3 * max(1, history.max())])
-    panels.y_axis(0, 0, title="rms misfit / σ", type="log", range=span)
+    panels.y_axis(0, 0, title="rms misfit / σ", type="log", range=span, dtick="D2")
 
     residual = (result.recorded.values - result.predicted) / result.sigma[:, None, None]
     count = np.isfinite(residual).sum(axis=(0, 2))
@@ -75,7 +75,7 @@ def misfit_figure(result: Reconstruction, *, keep_zoom: str) -> go.Figure:
     _per_stroke(panels, 1, by_stroke, result, "Misfit of each stroke")
     panels.rule(1, 0, ORANGE, y=1, dash="dash", width=1.5)
     panels.x_axis(1, 0, title="Stroke")
-    panels.y_axis(1, 0, title="rms misfit / σ", type="log")
+    panels.y_axis(1, 0, title="rms misfit / σ", type="log", dtick="D2")
 
     panels.line(0, 1, 1000 * wavelet.time_s, wavelet.amplitude, "Wavelet", INK, width=1.6)
     panels.label(0, 1, f"<b>{plain(wavelet.description)}</b>")

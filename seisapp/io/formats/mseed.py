@@ -20,7 +20,7 @@ _VERSION_2 = re.compile(rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]
 _VERSION_3 = b"MS\x03"
 _SEED_VOLUME = re.compile(rb"\d{6}V 0(05|08|10|11|12)")
 _SMALLEST_RECORD = 64
-_PART_BYTES = 4_000_000
+_PART_BYTES = 500_000
 _OWN_LOG = re.compile(rb"(?:first_sample_s=(-?\d{1,9}(?:\.\d+)?(?:e-\d+)?) )?components=\S+ units=([!-~]+)")
 
 
@@ -70,7 +70,7 @@ def is_large(path: Path) -> bool:
 
 
 def in_parts(path: Path) -> Iterator[Source]:
-    """The file as runs of whole records of a few megabytes."""
+    """The file as runs of whole records of half a megabyte."""
     with path.open("rb") as file:
         data, offset = b"", 0
         while more := file.read(_PART_BYTES):

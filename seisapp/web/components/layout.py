@@ -13,6 +13,12 @@ from seisapp.figures.style import message_figure
 
 Children: TypeAlias = Component | str | None
 
+_PLOT_CONFIG = {
+    "displaylogo": False,
+    "showTips": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "toImage", "sendChartToCloud"],
+}
 _GRID_THEME = (
     "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--text)', "
     "borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12, headerFontSize: 12, spacing: 5})"
@@ -60,7 +66,7 @@ def plot(
         id=id,
         figure=figure if figure is not None else message_figure(""),
         responsive=True,
-        config={"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"], **config},
+        config=_PLOT_CONFIG | config,
         className="plot-graph",
     )
     return html.Div(graph, className="plot", style={"flexGrow": weight})

@@ -100,9 +100,8 @@ def _session_views(session: HammerSession, dataset_id: str) -> list[Component]:
         *(statistic("On Mars", match.label) for match in match_session(session)),
     ]
     if triggers is not None and triggers.depth_m is not None and np.isfinite(triggers.depth_m).any():
-        facts.append(
-            statistic("Depth", f"{np.nanmin(triggers.depth_m):.3f} to {np.nanmax(triggers.depth_m):.3f} m")
-        )
+        ends = sorted({np.nanmin(triggers.depth_m), np.nanmax(triggers.depth_m)})
+        facts.append(statistic("Depth", " to ".join(f"{end:.3f}" for end in ends) + " m"))
     try:
         cutter = StrokeCutter(session)
         samples = cutter.cut(_STROKE_WINDOW_S)

@@ -70,8 +70,9 @@ def _figures(result: Reconstruction, session: HammerSession) -> list[Component]:
     figures = [
         statistic(
             "Left-out misfit",
-            f"{quality.misfit_over_noise:.2f} × noise, {quality.misfit_over_signal:.1%} of record",
-            "How well strokes are predicted from the others. At 1, only noise is left.",
+            f"{quality.misfit_over_noise:.2f} × noise",
+            "How well strokes are predicted from the others; at 1, only noise is left. "
+            f"It is {quality.misfit_over_signal:.1%} of the record.",
         ),
         statistic(
             "Trusted band",
