@@ -85,7 +85,7 @@ def gathers_figure(
             "domain": [index * width, min(1, (index + 1) * width - _GAP)],
             "anchor": "y",
             "matches": "x" if index else None,
-            "range": [numbers[0] - 0.5 - (display.style == "wiggle") * across, numbers[-1] + 0.5],
+            "range": [numbers[0] - 0.5, numbers[-1] + 0.5],
             "title": {"text": "Stroke"},
             "showgrid": False,
         }
@@ -103,7 +103,10 @@ def gathers_figure(
         traces += draw(values, x, y, clip, common)
 
     time_title = "Relative time (ms)" if relative_time else "Time after the stroke (ms)"
-    layout["yaxis"] = {"title": {"text": time_title}, "range": [time_ms[-1], time_ms[0]], "showgrid": False}
+    # Plotly keeps a zoom only while the range it was given stays the same.
+    span_ms = np.round([time_ms[-1] + np.ptp(time_ms[:2]), time_ms[0]], 6).tolist()
+    kept = f"{keep_zoom} {span_ms}"
+    layout["yaxis"] = {"title": {"text": time_title}, "range": span_ms, "showgrid": False, "uirevision": kept}
     bar = {"title": {"text": plain(units) if display.normalise == "gather" else "of peak", "side": "right"}}
     bar |= {"thickness": 10, "outlinewidth": 0, "exponentformat": "SI", "xpad": 4}  # type: ignore[dict-item]
     layout["coloraxis"] = {"colorscale": DIVERGING, "cmin": -clip, "cmax": clip, "colorbar": bar}

@@ -34,8 +34,8 @@ def about_samples(problem: Problem, recorded: StrokeSamples, status: IntArray) -
             yield f"{words}: {_strokes(len(strokes))} left out and filled in from the others ({listed})."
     if problem.cutter.clipped_samples:
         yield f"The record is clipped: {problem.cutter.clipped_samples} samples at its limits were left out."
-    start_s, end_s = problem.parameters.window_s
-    short = np.isfinite(recorded.values).sum(axis=2) < np.floor((end_s - start_s) / interval_s - 1e-3)
+    end_s = problem.parameters.window_s[1]
+    short = (np.isnan(recorded.values) & (recorded.time_s < end_s - 1e-6)).any(axis=2)
     if incomplete := int(short[:, used].any(axis=0).sum()):
         yield f"Samples are missing (a gap, NaN or clipping) from {_strokes(incomplete)}; the rest were used."
     if end_s > problem.cutter.spacing_s:

@@ -154,7 +154,7 @@ def pose(session: HammerSession, parameters: ReconstructionParameters) -> Proble
             "Recovering 250 Hz from 100 sps takes about 20."
         )
     noise, floor = _noise_and_floor(cutter, samples.values[:, usable])
-    sigma = noise if parameters.sigma is None else np.maximum(parameters.sigma, floor)
+    sigma = noise if parameters.sigma is None else np.full(len(noise), max(parameters.sigma, floor))
     forced = np.isin(np.arange(count), parameters.keep_strokes)
     return Problem(
         triggers, parameters, cutter, status, forced, _depths(triggers), noise, sigma, np.zeros(count)

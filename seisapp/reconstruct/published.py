@@ -20,6 +20,7 @@ from seisapp.reconstruct.wavelets import on_grid, unit_peak
 _MAX_ITERATIONS = 400
 _REFINED_HALF_LENGTH_STEPS = 30
 _WIENER_DAMPING = 1e-4
+_LOOSE_MISFIT = 0.45
 
 logging.getLogger("spgl1").setLevel(logging.ERROR)
 
@@ -113,11 +114,14 @@ def solve_tile(task: TileTask, wavelet: Wavelet) -> Solution:
 def refine_wavelet(block: Block, wavelet: Wavelet, rounds: int) -> Wavelet:
     """Wiener deconvolution: the damped least-squares filter from the sparse panel to the samples."""
     component = int(np.argmax(np.nansum(block.values**2, axis=(1, 2))))
+    # A close fit would put the wavelet's shape into the panel; a loose one keeps only the main spikes.
+    rms = np.sqrt(np.nanmean(block.values[component, block.usable] ** 2))
+    loose = replace(block, values=block.values / max(1, _LOOSE_MISFIT * rms))
     samples = on_grid(wavelet, block.step_s)
     samples = np.pad(samples, max(0, _REFINED_HALF_LENGTH_STEPS - len(samples) // 2))
     lags = np.arange(len(samples)) - len(samples) // 2
     for done in range(rounds):
-        layout = _Panel(block, samples)
+        layout = _Panel(loose, samples)
         panel, _ = layout.fit(component, block.usable, (done / rounds, (done + 1) / rounds))
         if not panel.any():
             break

@@ -36,7 +36,7 @@ def stroke_figure(
         panels.add(row, type="scatter", x=x, y=y, name="Recorded samples", showlegend=first, **dots)
         panels.y_axis(row, title=plain(f"{gather.components[row]} ({gather.units})"), exponentformat="SI")
     title = "Relative time (ms)" if gather.time_zero_is_relative else "Time after the stroke (ms)"
-    panels.share_x(rows, title=title, range=[time_ms[0], time_ms[-1]])
+    panels.share_x(rows, title=title)
     return panels.figure(keep_zoom)
 
 
