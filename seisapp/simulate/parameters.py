@@ -4,7 +4,7 @@ import math
 import re
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from seisapp.model.errors import ParameterError
 from seisapp.model.parameters import Parameters, setting
@@ -14,6 +14,8 @@ from seisapp.simulate.pulses import Pulse
 
 MAX_STROKES = 20_000
 MAX_RECORD_S = 100_000
+TRUTH_RATE_HZ = 2000
+_MAX_TRUTH_SAMPLES = 100_000_000
 _MAX_LAYERS = 20
 _MIN_OFFSET_M = 0.3
 
@@ -98,7 +100,7 @@ class SimulationParameters(Parameters):
         "ricker", "Pulse", "The force: a Ricker wavelet, or a blow and its recoil, which is broader in band."
     )
     frequency_hz: float = setting(
-        60.0, "Dominant frequency", "Peak of the force's spectrum.", unit="Hz", flag="frequency", ge=5, le=400
+        60.0, "Dominant frequency", "Peak of the force's spectrum.", unit="Hz", flag="frequency", ge=5, le=250
     )
     force_n_per_m: float = setting(
         1000.0, "Force", "Peak, per metre of the 2D line source.", unit="N/m", flag="force", gt=0, le=1e9
@@ -152,6 +154,11 @@ class SimulationParameters(Parameters):
         None, "Time step", "Auto stays just inside the stable limit.", unit="µs", flag="time-step", ge=0.01
     )
 
+    @field_validator("deeper_layers", mode="before")
+    @classmethod
+    def _empty_is_none_deeper(cls, text: str | None) -> str:
+        return text or ""
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not 0 <= self.depth_m[0] <= self.depth_m[1] <= 1000:
@@ -164,6 +171,12 @@ class SimulationParameters(Parameters):
             raise ValueError(
                 f"The record would last more than {MAX_RECORD_S:,} s; use fewer or faster strokes"
             )
+        if self.strokes * len(self.components) * self.duration_s * TRUTH_RATE_HZ > _MAX_TRUTH_SAMPLES:
+            raise ValueError(
+                f"The truth would pass {_MAX_TRUTH_SAMPLES:,} samples; use fewer or shorter strokes"
+            )
+        if self.duration_s < 3 * self.source_pulse.delay_s + self.double_pulse * self.second_pulse_ms / 1000:
+            raise ValueError("The duration must outlast the source's pulse")
         if self.resonance_hz and self.components == "Z":
             raise ValueError("The levelling resonance acts on the horizontals: choose the components ZNE")
         self.grid()

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisapp.analysis.subsurface.direct import DirectWave, DirectWindow, separate
+from seisapp.analysis.subsurface.tracks import Estimate
 from seisapp.model.arrays import FloatArray
 
 # No source repeats, and no model holds, to better than this share of the amplitude.
@@ -44,8 +45,8 @@ class QEstimate:
         return 1 / (max(self.loss, 0.0) + 2 * self.loss_sigma)
 
     def describe(self) -> str:
-        if self.q is not None:
-            return f"{self.q:.3g} ± {self.q_sigma:.2g}"
+        if self.q is not None and self.q_sigma is not None:
+            return Estimate(self.q, self.q_sigma).describe()
         return f"> {self.lower_bound:.2g}" if self.lower_bound >= 1 else "not resolved"
 
 

@@ -1,5 +1,6 @@
 """From strokes to stacks, arrival times and Q."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,6 +30,8 @@ PEAK_ERROR_PERIODS = 0.15
 
 _FIRST_GUESS_M_PER_S = 300.0
 _GOOD_MISFIT = 0.35
+_SAME_VELOCITY = 0.12
+_SHORT_DESCENT_WAVELENGTHS = 0.25
 _MIN_ERROR_PERIODS = 0.003
 _LAG_ERROR_PERIODS = 0.08
 
@@ -79,7 +82,7 @@ def analyse_subsurface(gather: Gather, geometry: Geometry, parameters: Subsurfac
     section = stack_by_depth(gather, geometry, parameters)
     delay_s = None if parameters.source_delay_ms is None else parameters.source_delay_ms / 1000
     if obstacle := _obstacle(section):
-        return Subsurface(section, None, delay_s, (obstacle,))
+        return Subsurface(section, None, delay_s, (*gather.notices, obstacle))
     report_progress(0.2)
     window = DirectWindow(section)
     direct = fit_direct_wave(window, _source_kinds(parameters, section.simulated))
@@ -90,15 +93,27 @@ def analyse_subsurface(gather: Gather, geometry: Geometry, parameters: Subsurfac
         if (again := refine_direct_wave(cleared, direct.medium, False)).misfit < direct.misfit:
             window, direct = cleared, again
     amplitudes, spectra = q_from_amplitudes(window, direct), q_from_spectral_ratios(window, direct)
-    notices = []
-    if direct.misfit > _GOOD_MISFIT:
-        notices.append(
-            f"A uniform half-space leaves {direct.misfit:.0%} of the direct wave unexplained, so its "
-            "first peak was followed instead. The velocity is an average, and Q is poorly bounded."
+    findings = Findings(tracks, direct, reflection, amplitudes, spectra)
+    return Subsurface(section, findings, delay_s, (*gather.notices, *_cautions(section, findings)))
+
+
+def _cautions(section: DepthSection, findings: Findings) -> Iterator[str]:
+    direct, medium, descent_m = findings.direct, findings.direct.medium, np.ptp(section.depth_m)
+    if descent_m < _SHORT_DESCENT_WAVELENGTHS * medium.vp_m_per_s / medium.reference_hz:
+        yield (
+            f"The slices span {descent_m:.2f} m, under a quarter of a wavelength. P, S and reflections are "
+            "hard to tell apart by so little moveout, and the velocity may be that of S."
         )
-    return Subsurface(
-        section, Findings(tracks, direct, reflection, amplitudes, spectra), delay_s, tuple(notices)
-    )
+    if direct.misfit > _GOOD_MISFIT:
+        yield (
+            f"A uniform half-space leaves {direct.misfit:.0%} of the direct wave unexplained, so its first "
+            "peak was followed instead. The velocity is an average, and Q is poorly bounded."
+        )
+    if findings.reflection and _disagree(direct, findings.reflection):
+        yield (
+            f"The reflection moves at {findings.reflection.velocity_m_per_s:.0f} m/s and the direct wave at "
+            f"{medium.vp_m_per_s:.0f} m/s, perhaps mixed with S. The fit follows the reflection."
+        )
 
 
 def _obstacle(section: DepthSection) -> str | None:
@@ -147,19 +162,37 @@ def _track(window: DirectWindow, direct: DirectWave) -> tuple[Tracks, Reflection
         steep = section.depth_m >= np.abs(section.horizontal_m)
         direct_s[~steep & (steep.sum() >= MIN_SLICES)] = np.nan
     search = ReflectionSearch(section, section.mean - transform.analytic(model).real, source)
-    reflection = search.find(medium.vp_m_per_s, velocity_factor=1.5 if trusted else 2.5)
+    reflection = search.find(medium.vp_m_per_s)
 
     def error_s(misfit: float) -> float:
         return period_s * max(misfit / (2 * np.pi), _MIN_ERROR_PERIODS)
 
     tracks = Tracks(
         direct_s,
-        np.full(len(rows), np.nan) if reflection is None else delay_s + reflection.travel_s,
+        np.full(len(rows), np.nan)
+        if reflection is None
+        else delay_s + reflection.travel_s + _dispersion_s(direct, reflection),
         error_s(direct.misfit) if trusted else PEAK_ERROR_PERIODS * period_s,
         error_s(max(np.sqrt(1 - reflection.explained), 0.1) if reflection else 1.0),
         (PEAK_ERROR_PERIODS if direct.overlapped else _LAG_ERROR_PERIODS) * period_s,
     )
+    if reflection and _disagree(direct, reflection):
+        drift_s = np.ptp(section.distance_m) * abs(1 / medium.vp_m_per_s - 1 / reflection.velocity_m_per_s)
+        tracks = tracks.changed("direct", direct_s, error_s=float(drift_s))
     return tracks, reflection
+
+
+def _dispersion_s(direct: DirectWave, reflection: Reflection) -> float:
+    """Loss makes a pulse outrun the velocity that its moveout shows: by 2 to 3 % at a Q of 10."""
+    if direct.overlapped or direct.misfit > _GOOD_MISFIT:
+        return 0.0
+    exponent = np.arctan(max(direct.medium.loss, 0)) / np.pi
+    group_over_phase = (1 - exponent) * (reflection.dominant_hz / direct.medium.reference_hz) ** -exponent
+    return float(reflection.surface_s * (1 / group_over_phase - 1))
+
+
+def _disagree(direct: DirectWave, reflection: Reflection) -> bool:
+    return abs(np.log(reflection.velocity_m_per_s / direct.medium.vp_m_per_s)) > _SAME_VELOCITY
 
 
 def _first_peak_s(envelope: FloatArray, time_s: FloatArray) -> float:

@@ -13,6 +13,8 @@ from seisapp.analysis.subsurface.spectra import Transform, energy, lags_s, peak_
 from seisapp.model.arrays import ComplexArray, FloatArray
 
 _CANDIDATES = 8
+# The direct wave may have been taken at the speed of S; an S reflection must stay out of range.
+_VELOCITY_RATIOS = np.geomspace(2.4, 0.67, 37)
 _GHOSTS = (1.0, 0.0, -1.0)
 _WATER_LEVEL = 0.05
 _BAND_EDGE = 0.25
@@ -21,7 +23,8 @@ _MIN_EXPLAINED = 0.65
 # Of the direct wave. Below this lie the errors of interpolation and of the filters' tails.
 _MIN_AMPLITUDE = 5e-4
 _MIN_SHARE_OF_STRONGEST = 0.3
-_MIN_F_RATIO = 16.0
+_MIN_F_RATIO = 10.0
+_MAX_MOVES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,8 @@ class Reflection:
     `traces` are all of the section that moves as the reflection and its ghost do.
     """
 
+    velocity_m_per_s: float
+    dominant_hz: float
     surface_s: float
     travel_s: FloatArray
     amplitude: float
@@ -59,9 +64,9 @@ class ReflectionSearch:
         direct = np.abs(self._transform.analytic(self._transform.forward(section.mean) * shaping))
         self._direct_amplitude = float(np.median(direct.max(axis=1)))
 
-    def find(self, velocity_m_per_s: float, *, velocity_factor: float) -> Reflection | None:
-        """The first reflection that moves within `velocity_factor` of this velocity, if there is one."""
-        slownesses = np.geomspace(1 / velocity_factor, velocity_factor, 25) / velocity_m_per_s
+    def find(self, velocity_m_per_s: float) -> Reflection | None:
+        """The first reflection that could be the P wave of a direct wave with this velocity."""
+        slownesses = 1 / (velocity_m_per_s * _VELOCITY_RATIOS)
         time_s = self._section.time_s
         beams = np.abs([self._beam(self._data, slowness) for slowness in slownesses[::4]]).max(axis=0)
         noise = np.sqrt(np.mean(np.abs(self._beam(self._noise, 1 / velocity_m_per_s)) ** 2))
@@ -70,9 +75,7 @@ class ReflectionSearch:
         floor = max(_MIN_SIGNAL_TO_NOISE * noise, _MIN_AMPLITUDE * self._direct_amplitude)
         peaks = peaks[(time_s[peaks] > earliest_s) & (beams[peaks] > floor)]
         peaks = np.sort(peaks[np.argsort(-beams[peaks])[:_CANDIDATES]])
-        found = [self._examine(time_s[peak], slownesses, noise) for peak in peaks]
-        # The ghost puts false peaks in a beam, so each find is looked at again, in a window centred on it.
-        found = [self._examine(first.surface_s, slownesses, noise) for first in found if first is not None]
+        found = [self._settle(time_s[peak], slownesses, noise) for peak in peaks]
         passed = [reflection for reflection in found if reflection is not None]
         strongest = max((reflection.amplitude for reflection in passed), default=0.0)
         return next((r for r in passed if r.amplitude >= _MIN_SHARE_OF_STRONGEST * strongest), None)
@@ -86,11 +89,20 @@ class ReflectionSearch:
         spectrum[self._band] = in_band
         return self._transform.analytic(spectrum)
 
+    def _settle(self, centre_s: float, slownesses: FloatArray, beam_noise: float) -> Reflection | None:
+        """The ghost puts false peaks in a beam, so the window moves until it is centred on what it finds."""
+        for _ in range(_MAX_MOVES):
+            found = self._examine(centre_s, slownesses, beam_noise)
+            if found is None or abs(found.surface_s - centre_s) < self._pulse_s / 16:
+                return found
+            centre_s = found.surface_s
+        return None
+
     def _examine(self, centre_s: float, slownesses: FloatArray, beam_noise: float) -> Reflection | None:
         from scipy.optimize import minimize_scalar
 
         section = self._section
-        middle = float(np.median(slownesses))
+        middle = float(np.percentile(slownesses, 70))
         reach_s = middle * section.depth_m.max() + self._pulse_s / 2
         window = tapered_window(section.time_s, centre_s - reach_s, centre_s + reach_s, taper_s=self._pulse_s)
         data, noise = (
@@ -108,11 +120,12 @@ class ReflectionSearch:
             return None
         ghost, bounds = _GHOSTS[row], slownesses[[column - 1, column + 1]]
         best = minimize_scalar(misfit, bounds=bounds, args=(ghost,), options={"xatol": 1e-4 * middle})
-        left = max(best.fun - energy(noise), 0.0)
+        freedom = len(data) * (2 * reach_s / self._pulse_s + 1)
+        # The noise's energy is itself an estimate.
+        left = max(best.fun - energy(noise) * (1 + 2 / np.sqrt(freedom)), 0.0)
         explained = 1 - left / max(energy(data) - best.fun + left, np.finfo(float).tiny)
         # A second pulse, ringing or a surface wave stays put or comes later with depth.
         rival = min(self._rival_misfit(data, slowness) for slowness in np.linspace(0, 2 * slownesses[-1], 25))
-        freedom = len(data) * (2 * reach_s / self._pulse_s + 1)
         if explained < _MIN_EXPLAINED or rival - best.fun < max(left, _MIN_F_RATIO * best.fun / freedom):
             return None
         pattern = self._pattern(centre_s, best.x, ghost, self._frequency_hz)
@@ -128,6 +141,8 @@ class ReflectionSearch:
         lags[strength < 0.3 * strength.max()] = np.nan
         whole = self._pattern(surface_s, best.x, ghost, self._transform.frequency_hz)
         return Reflection(
+            velocity_m_per_s=float(1 / best.x),
+            dominant_hz=float(dominant_hz),
             surface_s=surface_s,
             travel_s=self._path_s(surface_s, best.x, -1) + lags,
             amplitude=float(envelope[peak] / self._direct_amplitude),
@@ -151,7 +166,7 @@ class ReflectionSearch:
             np.exp(-2j * np.pi * np.outer(self._path_s(surface_s, slowness, sign) - surface_s, frequency_hz))
             for sign in (-1, 1)
         )
-        return up + ghost * down
+        return np.asarray(up + ghost * down, dtype=complex)
 
     def _rival_misfit(self, data: ComplexArray, slowness: float) -> float:
         distance_m = self._section.distance_m[:, None]

@@ -46,6 +46,11 @@ class Estimate:
     value: float
     sigma: float
 
+    def describe(self) -> str:
+        """Both to the last digit that the deviation supports."""
+        decimals = int(np.clip(-np.floor(np.log10(self.sigma / 2)), 0, 6)) if self.sigma else 2
+        return f"{self.value:.{decimals}f} ± {self.sigma:.{decimals}f}"
+
 
 @dataclass(frozen=True, eq=False)
 class LayerFit:

@@ -1,0 +1,65 @@
+"""Strokes cut from a record and interpolated, the first step of Kedar et al. (2017, Fig. 15)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from seisapp.analysis.subsurface.spectra import tapered_window
+from seisapp.insight.correction import correct_gather
+from seisapp.insight.filters import looks_filtered
+from seisapp.model.errors import InputError
+from seisapp.model.gather import Gather
+from seisapp.model.recording import component_of
+from seisapp.model.session import HammerSession
+
+_LOWEST_OUTPUT_RATE_HZ = 500
+_MARGIN_SAMPLES = 12
+_MAX_SAMPLES = 100_000_000
+_ALIASED = (
+    "The record is aliased. Stacking averages the aliases out and leaves the band below {:g} Hz; reconstruct "
+    "the session to use the rest."
+)
+
+
+def recorded_strokes(session: HammerSession, window_s: tuple[float, float]) -> Gather:
+    """Each stroke on one time axis, at 500 sps or more. Strokes with gaps or clipping are not `used`."""
+    from seisapp.reconstruct.strokes import StrokeCutter
+
+    if session.triggers is None:
+        from seisapp.reconstruct.detection import detect_triggers
+
+        session = replace(session, triggers=detect_triggers(session))
+    triggers, cutter = session.triggers, StrokeCutter(session)
+    assert triggers is not None
+    factor = math.ceil(_LOWEST_OUTPUT_RATE_HZ * cutter.interval_s - 1e-3)
+    step_s, margin_s = cutter.interval_s / factor, _MARGIN_SAMPLES * cutter.interval_s
+    time_s = np.arange(window_s[0], window_s[1] - step_s / 2, step_s)
+    channels = session.recording.channel_ids
+    if not 16 <= len(time_s) <= _MAX_SAMPLES / (len(channels) * len(triggers)):
+        raise InputError(
+            f"The window gives {len(time_s):,} samples of each of {len(triggers):,} strokes; it needs "
+            f"at least 16 of each and at most {_MAX_SAMPLES:,} in all."
+        )
+    samples = cutter.cut((window_s[0] - margin_s, window_s[1] + margin_s))
+    inside = tapered_window(samples.time_s, *window_s, taper_s=margin_s)
+    count = samples.values.shape[-1]
+    early_s = window_s[0] - samples.time_s[..., :1]
+    turn = np.exp(2j * np.pi * early_s * np.fft.rfftfreq(count, cutter.interval_s))
+    spectra = np.fft.rfft(np.nan_to_num(samples.values) * inside) * turn
+    aliased = factor > 1 and not looks_filtered(session.recording)
+    if aliased:  # a band that ended abruptly would ring
+        spectra *= tapered_window(np.fft.rfftfreq(count), 0, 0.3, taper_s=0.2)
+    gather = Gather(
+        factor * np.fft.irfft(spectra, factor * count)[..., : len(time_s)],
+        time_s,
+        tuple(map(component_of, channels)),
+        session.recording.segments[0].units,
+        depth_m=triggers.depth_m,
+        tilt_deg=triggers.tilt_deg,
+        used=~(np.isnan(samples.values) & (inside == 1)).any(axis=(0, 2)),
+        time_zero_is_relative=triggers.relative,
+        simulated=session.simulated,
+        notices=(_ALIASED.format(0.5 / cutter.interval_s),) if aliased else (),
+    )
+    return correct_gather(gather, session.instrument)

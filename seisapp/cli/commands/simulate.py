@@ -1,0 +1,68 @@
+from pathlib import Path
+from typing import Annotated, Self
+
+import typer
+from pydantic import model_validator
+
+from seisapp.cli.options import Scheduler, with_parameters
+from seisapp.cli.progress import command_runner, warn
+from seisapp.model.errors import InputError, ParameterError
+from seisapp.model.fields import fields_of
+from seisapp.simulate.parameters import SimulationParameters
+from seisapp.simulate.presets import presets
+
+
+class _Flags(SimulationParameters):
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        """Flags are checked against each other only once they are laid over the preset."""
+        return self
+
+
+@with_parameters(_Flags, argument="flags")
+def command(
+    context: typer.Context,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="For waveforms.mseed, triggers.csv and truth.npz.")
+    ],
+    flags: _Flags,
+    preset: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(presets()), help="Start from a paper's example; flags change it."),
+    ] = None,
+    noise_record: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Take the noise from this record. Repeatable.")
+    ] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Simulate a hammer session by finite differences."""
+    from seisapp.io.simulated import write_simulated_session
+    from seisapp.io.waveforms import read_recording
+    from seisapp.simulate.descent import simulate_descent
+
+    if preset is not None and preset.lower() not in presets():
+        raise ParameterError(f"--preset {preset}: the presets are {', '.join(presets())}.")
+    if out.is_file() or not out.resolve().parent.is_dir():
+        raise InputError(
+            f"Cannot write to {out}: it must be a folder, or a new name in a folder that exists."
+        )
+    typed = [
+        name
+        for name in fields_of(_Flags)
+        if getattr(context.get_parameter_source(name), "name", "") != "DEFAULT"
+    ]
+    base = presets()[preset.lower()].parameters if preset else SimulationParameters()
+    parameters = base.changed(**{name: getattr(flags, name) for name in typed})
+    noise = read_recording(noise_record) if noise_record else None
+    with command_runner(scheduler) as runner:
+        try:
+            session = simulate_descent(parameters, noise=noise, runner=runner).session
+        except InputError as error:
+            raise InputError(f"{noise_record[0] if noise_record else out}: {error}") from error
+    write_simulated_session(out, session, provenance=parameters.model_dump_json())
+    warn(session.notices)
+    grid = parameters.grid()
+    print(
+        f"{out}: {parameters.strokes} simulated strokes, from a grid of {grid.rows} × {grid.columns} cells "
+        f"and {grid.steps} steps. The model is 2D, so body waves spread as 1/√r."
+    )

@@ -1,0 +1,44 @@
+from seisapp.analysis.subsurface.parameters import StackParameters
+from seisapp.cli.options import Inventory, Out, with_parameters
+from seisapp.cli.progress import warn
+from seisapp.cli.strokes import Delay, Strokes, TriggerFile, load_strokes
+from seisapp.io.options import ImportOptions
+from seisapp.model.errors import InputError
+from seisapp.model.geometry import Geometry
+
+
+@with_parameters(ImportOptions, argument="options")
+@with_parameters(Geometry, argument="geometry", without=("ground_height_m", "azimuth_deg"))
+@with_parameters(StackParameters)
+def command(
+    strokes: Strokes,
+    out: Out,
+    parameters: StackParameters,
+    geometry: Geometry,
+    options: ImportOptions,
+    triggers: TriggerFile = None,
+    delay: Delay = None,
+    inventory: Inventory = None,
+) -> None:
+    """Stack strokes in slices of depth. Writes .npz, .mseed or .sgy."""
+    from seisapp.analysis.subsurface.pipeline import stack_by_depth
+    from seisapp.io.results import check_result_path
+    from seisapp.io.stacks import write_stacks
+
+    check_result_path(out)
+    gather = load_strokes(
+        strokes,
+        triggers=triggers,
+        inventory=inventory,
+        delay_s=delay,
+        options=options,
+        window_s=parameters.window_s,
+    )
+    try:
+        section = stack_by_depth(gather, geometry, parameters)
+    except InputError as error:
+        raise InputError(f"{strokes[0]}: {error}") from error
+    write_stacks(out, section, provenance=parameters.model_dump_json())
+    warn(gather.notices)
+    counts = section.stroke_counts
+    print(f"{out}: {counts.sum()} strokes in {len(counts)} {parameters.stack} stacks.")

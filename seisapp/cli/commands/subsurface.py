@@ -1,0 +1,71 @@
+import json
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisapp.analysis.subsurface.parameters import SubsurfaceParameters
+from seisapp.cli.options import Inventory, with_parameters
+from seisapp.cli.progress import command_runner, warn
+from seisapp.cli.strokes import Delay, Strokes, TriggerFile, load_strokes
+from seisapp.io.options import ImportOptions
+from seisapp.model.errors import InputError
+from seisapp.model.geometry import Geometry
+
+
+@with_parameters(ImportOptions, argument="options")
+@with_parameters(Geometry, argument="geometry", without=("ground_height_m", "azimuth_deg"))
+@with_parameters(SubsurfaceParameters, without=("component", "resonance_hz", "resonance_q"))
+def command(
+    strokes: Strokes,
+    parameters: SubsurfaceParameters,
+    geometry: Geometry,
+    options: ImportOptions,
+    triggers: TriggerFile = None,
+    delay: Delay = None,
+    inventory: Inventory = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="TRACKS.csv", help="Write the arrival times here.")
+    ] = None,
+    tracks: Annotated[
+        Path | None, typer.Option(metavar="TRACKS.csv", help="Fit these edited times instead.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Velocity, regolith thickness and Q from a descending mole."""
+    from seisapp.analysis.subsurface.pipeline import analyse_subsurface
+    from seisapp.analysis.subsurface.summary import describe_layer, layer_facts, layer_notices
+    from seisapp.io.csv_writer import write_csv
+    from seisapp.io.tracks import read_tracks, track_columns
+
+    gather = load_strokes(
+        strokes,
+        triggers=triggers,
+        inventory=inventory,
+        delay_s=delay,
+        options=options,
+        window_s=parameters.window_s,
+    )
+    analyse = partial(analyse_subsurface, geometry=geometry, parameters=parameters)
+    try:
+        with command_runner() as runner:
+            [result] = runner(analyse, [gather], stage="Stacking and fitting")
+        if result.findings is None:
+            raise InputError(result.notices[-1])
+    except InputError as error:
+        raise InputError(
+            f"{' and '.join(str(path) for path in (strokes[0], triggers) if path)}: {error}"
+        ) from error
+    picks = result.findings.tracks
+    if tracks:
+        picks = read_tracks(tracks, result.section, picks, options)
+    layer = result.layer(picks)
+    if out:
+        write_csv(out, track_columns(result.section, picks))
+    warn(layer_notices(result, layer))
+    if as_json:
+        print(json.dumps(layer_facts(result, layer), indent=2))
+        return
+    lines = ({"Data": "simulated"} if gather.simulated else {}) | describe_layer(result, layer)
+    print("\n".join(f"{label + ':':20}{text}" for label, text in lines.items()))

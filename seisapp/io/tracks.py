@@ -1,0 +1,52 @@
+"""Arrival tracks as a table, for editing by hand."""
+
+from typing import Any
+
+import numpy as np
+
+from seisapp.analysis.subsurface.slices import DepthSection
+from seisapp.analysis.subsurface.tracks import Tracks
+from seisapp.io.options import TableOptions
+from seisapp.io.sources import File
+from seisapp.io.tables import Column, read_table
+from seisapp.model.errors import InputError
+
+_COLUMNS = (
+    Column("depth", unit="m"),
+    Column("direct", unit="s"),
+    Column("reflected", unit="s", required=False),
+)
+_MAX_ROWS = 100_000
+
+
+def track_columns(section: DepthSection, tracks: Tracks) -> dict[str, Any]:
+    return {
+        "depth_m": section.depth_m.round(5),
+        "direct_s": tracks.direct_s.round(7),
+        "reflected_s": tracks.reflected_s.round(7),
+        "strokes": section.stroke_counts,
+    }
+
+
+def read_tracks(file: File, section: DepthSection, automatic: Tracks, options: TableOptions) -> Tracks:
+    """Each row's picks go to the slice at its depth. An empty cell, or a missing row, is no pick."""
+    table = read_table(file, _COLUMNS, options=options, max_rows=_MAX_ROWS)
+    distance_m = np.abs(table.numbers("depth")[:, None] - section.depth_m)
+    slices = distance_m.argmin(axis=1)
+    for row, index in enumerate(slices):
+        if distance_m[row, index] > np.gradient(section.depth_m)[index] or index in slices[:row]:
+            raise InputError(f"{table.place(row)}: no slice lies at this depth, or it has a row already.")
+    tracks = automatic
+    for arrival in ("direct", "reflected"):
+        times_s = np.full(len(section.depth_m), np.nan)
+        if table.has(arrival):
+            listed_s = table.numbers(arrival, blank_ok=True)
+            outside = (listed_s < section.time_s[0]) | (listed_s > section.time_s[-1])
+            if outside.any():
+                row = int(np.argmax(outside))
+                raise InputError(
+                    f"{table.place(row)}: the {arrival} time, {listed_s[row]:g} s, is outside the window."
+                )
+            times_s[slices] = listed_s
+        tracks = tracks.changed(arrival, times_s)
+    return tracks

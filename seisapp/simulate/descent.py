@@ -1,0 +1,185 @@
+"""From the ground's response at each depth to a recorded session with its truth."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+from scipy import fft
+from scipy.interpolate import make_interp_spline
+
+from seisapp.insight.levelling import levelling_response
+from seisapp.model.arrays import NS_PER_S, FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.geometry import Geometry
+from seisapp.model.recording import Recording, Segment
+from seisapp.model.session import HammerSession, Triggers, Truth
+from seisapp.model.tasks import Runner, report_progress, run_in_place
+from seisapp.model.utc import to_ns
+from seisapp.simulate import acquisition
+from seisapp.simulate.background import Background
+from seisapp.simulate.parameters import TRUTH_RATE_HZ, SimulationParameters
+from seisapp.simulate.wavefield import Movie, sensor_response
+
+_START_NS = to_ns(datetime(2019, 3, 28, 4))
+_QUIET_ENDS_S = 10.0
+# The digitiser's filter is centred, so it needs a little room before the stroke.
+_LEAD_S = 0.01
+_FADED_SHARE = 0.08
+_RINGING_DECAYS = 7
+_STROKES_AT_ONCE = 256
+_TRIGGER_RATE_HZ = 600
+_FIR_TAIL_S = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    session: HammerSession
+    movie: Movie
+
+
+def simulate_descent(
+    parameters: SimulationParameters, *, noise: Recording | None = None, runner: Runner = run_in_place
+) -> Simulation:
+    """A seeded session by 2D finite differences. Its noise is white unless a record of `noise` is given."""
+    background = Background.of(noise, keep_level=parameters.noise_percent is None)
+    directions = ("up",) if parameters.components == "Z" else ("up", "towards")
+    responses = list(runner(partial(sensor_response, parameters), directions, stage="Propagating the waves"))
+    record = partial(
+        record_descent,
+        parameters,
+        depth_m=responses[0].depth_m,
+        time_s=responses[0].time_s,
+        background=background,
+    )
+    [session] = runner(record, [[response.velocity for response in responses]], stage="Recording the strokes")
+    return Simulation(session, responses[0].movie)
+
+
+def record_descent(
+    parameters: SimulationParameters,
+    velocities: Sequence[FloatArray],
+    *,
+    depth_m: FloatArray,
+    time_s: FloatArray,
+    background: Background | None = None,
+) -> HammerSession:
+    """`velocities` are the motion up and, for three components, towards the mole, as (depth, time).
+
+    The truth is what enters the FIR filter: it has the levelling system's ringing and the sinc³ roll-off.
+    """
+    background = background or Background()
+    timing, noise = np.random.default_rng(parameters.seed).spawn(2)
+    count, mean_s, scatter_s = parameters.strokes, parameters.interval_s, parameters.interval_scatter_s
+    true_s = _QUIET_ENDS_S + np.cumsum(mean_s + scatter_s * np.clip(timing.normal(size=count), -3, 3))
+    listed_s = true_s + timing.normal(size=count) * parameters.trigger_scatter_ms / 1000
+    if parameters.quantise_triggers:
+        listed_s = np.round(listed_s * _TRIGGER_RATE_HZ) / _TRIGGER_RATE_HZ
+    stroke_depth_m = np.linspace(*parameters.depth_m, count)
+    taps = acquisition.fir_taps(parameters.fir)
+    taps = taps / taps.sum()
+    streams = 2 if parameters.interleave else 1
+    lead = round(_LEAD_S * TRUTH_RATE_HZ)
+    kept = slice(lead, lead + round(parameters.duration_s * TRUTH_RATE_HZ))
+
+    truths, records = [], []
+    for index, velocity in enumerate(velocities):
+        signals = _at_the_sensor(parameters, velocity, time_s, horizontal=index == 1)
+        digitised = acquisition.digitise(signals, TRUTH_RATE_HZ)[:, kept]
+        truths.append(_at_depths(digitised, depth_m, stroke_depth_m).astype(np.float32))
+        record = np.zeros((math.ceil((true_s[-1] + _QUIET_ENDS_S) * acquisition.RECORD_RATE_HZ), streams))
+        for first in range(0, count, _STROKES_AT_ONCE):
+            part = slice(first, first + _STROKES_AT_ONCE)
+            _add_strokes(
+                record, _at_depths(signals, depth_m, stroke_depth_m[part]), true_s[part] - _LEAD_S, taps
+            )
+            report_progress((index + first / count) / len(velocities))
+        records.append(record)
+    truth, channels = _as_components(truths), _as_components(records)
+    level = None if parameters.noise_percent is None else parameters.noise_percent / 100 * float(truth.std())
+    channels += background.draw(channels.shape, level=level, taps=taps, random=noise)
+
+    components, tilt_deg = tuple(parameters.components), np.full(count, parameters.tilt_deg)
+    rate_hz = streams * acquisition.RECORD_RATE_HZ
+    segments = (
+        Segment(f"XX.SIM..EH{name}", _START_NS, rate_hz, samples.ravel().astype(np.float32), "m/s")
+        for name, samples in zip(components, channels, strict=True)
+    )
+    truth_time_s = np.arange(truth.shape[2]) / TRUTH_RATE_HZ
+    gather = Gather(truth, truth_time_s, components, "m/s", stroke_depth_m, tilt_deg, simulated=True)
+    return HammerSession(
+        Recording(tuple(segments)),
+        Triggers(_START_NS + np.rint(listed_s * NS_PER_S).astype(np.int64), stroke_depth_m, tilt_deg),
+        acquisition.delay_s(taps),
+        truth=Truth(gather, true_s - listed_s, facts=_facts(parameters)),
+        simulated=True,
+        notices=background.notices,
+    )
+
+
+def _at_the_sensor(
+    parameters: SimulationParameters, velocity: FloatArray, time_s: FloatArray, *, horizontal: bool
+) -> FloatArray:
+    """At the truth's rate, from `_LEAD_S` before the stroke until all is at rest."""
+    duration_s = parameters.duration_s
+    rings = horizontal and parameters.resonance_hz
+    ringing_s = _RINGING_DECAYS * parameters.resonance_q / (np.pi * parameters.resonance_hz) if rings else 0
+    fine_s = np.arange(-_LEAD_S, duration_s + _LEAD_S + ringing_s, 1 / TRUTH_RATE_HZ)
+    spline = make_interp_spline(time_s, velocity, k=min(5, len(time_s) - 1), axis=1)
+    signals = np.zeros((len(velocity), len(fine_s)))
+    second = [(parameters.second_pulse_ms / 1000, parameters.second_pulse_ratio)] * parameters.double_pulse
+    for delay_s, size in [(0.0, 1.0), *second]:
+        during = (fine_s >= delay_s) & (fine_s <= duration_s)
+        signals[:, during] += size * spline(fine_s[during] - delay_s)
+    signals *= np.sin(np.pi / 2 * np.clip((1 - fine_s / duration_s) / _FADED_SHARE, 0, 1)) ** 2
+    if not rings:
+        return signals
+    padded = fft.next_fast_len(2 * len(fine_s), real=True)
+    response = levelling_response(
+        fft.rfftfreq(padded, 1 / TRUTH_RATE_HZ),
+        resonance_hz=parameters.resonance_hz,
+        q=parameters.resonance_q,
+    )
+    return fft.irfft(fft.rfft(signals, padded) * response, padded)[:, : len(fine_s)]
+
+
+def _at_depths(signals: FloatArray, known_m: FloatArray, wanted_m: FloatArray) -> FloatArray:
+    if len(known_m) == 1:
+        return np.repeat(signals, len(wanted_m), axis=0)
+    return make_interp_spline(known_m, np.eye(len(known_m)))(wanted_m) @ signals
+
+
+def _add_strokes(record: FloatArray, signals: FloatArray, start_s: FloatArray, taps: FloatArray) -> None:
+    """`record` is (sample, stream); each further stream samples a share of the interval later."""
+    rate_hz = acquisition.RECORD_RATE_HZ
+    first = math.floor((start_s[0] - _FIR_TAIL_S) * rate_hz)
+    start_s = start_s - first / rate_hz
+    for stream in range(record.shape[1]):
+        [samples] = acquisition.acquire(
+            signals[None],
+            rate_hz=TRUTH_RATE_HZ,
+            start_times_s=start_s - stream / record.shape[1] / rate_hz,
+            duration_s=start_s[-1] + signals.shape[1] / TRUTH_RATE_HZ + _FIR_TAIL_S,
+            taps=taps,
+        )
+        record[first : first + len(samples), stream] += samples[: len(record) - first]
+
+
+def _as_components(motions: list[FloatArray]) -> FloatArray:
+    """Z, or Z, N and E with the mole at InSight's azimuth."""
+    azimuth = math.radians(Geometry().azimuth_deg)
+    horizontals = [
+        share * towards for towards in motions[1:] for share in (math.cos(azimuth), math.sin(azimuth))
+    ]
+    return np.array([motions[0], *horizontals])
+
+
+def _facts(parameters: SimulationParameters) -> dict[str, float]:
+    facts = {name: getattr(parameters, name) for name in ("vp_m_per_s", "vs_m_per_s", "offset_m")}
+    facts |= {"ground_height_m": 0.0, "back_azimuth_deg": Geometry().azimuth_deg}
+    facts |= {"source_delay_s": parameters.source_pulse.delay_s}
+    if deeper := parameters.ground().layers[1:]:
+        facts["thickness_m"] = deeper[0].top_m
+    return facts | ({"q": parameters.q} if parameters.q else {})
