@@ -1,0 +1,64 @@
+"""Two descents over bedrock, for the Subsurface page."""
+
+import tomllib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seisapp.model.gather import Gather
+from seisapp.model.resources import bundled_folder
+from seisapp.model.session import HammerSession
+from seisapp.workspace.demo_builder import Demo
+from seisapp.workspace.kinds.sessions import GATHER, HAMMER, summarise_session
+
+FULL_BAND_DEMO_ID = "demo-regolith-full"
+
+_RECIPES = tomllib.loads((bundled_folder("data") / "demo-regolith.toml").read_text(encoding="utf-8"))
+_RECORDED, _UNALIASED = _RECIPES["recorded"], _RECIPES["unaliased"]
+_FORCE_N = 100.0
+_MODELLED_DEPTHS = 50
+
+
+def _session(settings: dict[str, Any] = _RECORDED["settings"]) -> HammerSession:
+    from seisapp.simulate.descent import record_descent
+    from seisapp.simulate.presets import presets
+    from seisapp.simulate.regolith import regolith_response
+
+    parameters = presets()["kedar"].parameters.changed(**settings)
+    regolith, bedrock = parameters.ground().layers
+    depth_m, time_s = np.linspace(*parameters.depth_m, _MODELLED_DEPTHS), np.arange(0, 0.51, 0.0005)
+    velocity = regolith_response(
+        regolith,
+        bedrock,
+        parameters.source_pulse,
+        depth_m=depth_m,
+        offset_m=parameters.offset_m,
+        time_s=time_s,
+    )
+    return record_descent(parameters, [_FORCE_N * velocity], depth_m=depth_m, time_s=time_s)
+
+
+def _gather() -> Gather:
+    truth = _session(_UNALIASED["settings"]).truth
+    assert truth is not None
+    clean, share = truth.gather.data, _UNALIASED["settings"]["noise_percent"] / 100
+    noise = np.random.default_rng(0).normal(0, share * clean.std(), clean.shape)
+    return replace(truth.gather, data=(clean + noise).astype(np.float32))
+
+
+def _summarise(gather: Gather) -> dict[str, Any]:
+    duration_s = len(gather.time_s) * gather.sample_interval_s
+    return {
+        "traces": gather.trace_count,
+        "components": "Z",
+        "rate_hz": gather.sampling_rate_hz,
+        "start_s": None,
+        "duration_s": duration_s,
+    }
+
+
+DEMOS = (
+    Demo("demo-regolith", _RECORDED["name"], _RECORDED["notes"], 60, HAMMER, _session, summarise_session),
+    Demo(FULL_BAND_DEMO_ID, _UNALIASED["name"], _UNALIASED["notes"], 61, GATHER, _gather, _summarise),
+)

@@ -1,0 +1,60 @@
+"""A finite-difference simulation as a job that leaves a session behind."""
+
+from dataclasses import dataclass
+
+from seisapp.model.arrays import NS_PER_S
+from seisapp.model.parameters import setting
+from seisapp.simulate.parameters import SimulationParameters
+from seisapp.simulate.wavefield import Movie
+from seisapp.workspace.jobs import JobContext, Jobs
+from seisapp.workspace.kinds.noise import open_noise
+from seisapp.workspace.kinds.sessions import add_session
+from seisapp.workspace.runs import JobKind, Run, RunState
+
+_LONGEST_NOISE_S = 6 * 3600
+
+
+class SimulationRequest(SimulationParameters):
+    name: str = setting("Simulation", "Name", "Of the session, in the list.", min_length=1, max_length=200)
+    noise_id: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class StoredSimulation:
+    dataset_id: str
+    movie: Movie
+
+
+def _compute(context: JobContext, request: SimulationRequest) -> StoredSimulation:
+    from seisapp.simulate.descent import simulate_descent
+
+    noise = None
+    if request.noise_id:
+        archive = open_noise(context.workspace, request.noise_id).archive
+        noise = archive.read(archive.start_ns, archive.start_ns + _LONGEST_NOISE_S * NS_PER_S)
+    simulation = simulate_descent(request, noise=noise, runner=context.runner)
+    context.report(1.0, "Storing the session")
+    return StoredSimulation(
+        add_session(context.workspace, simulation.session, request.name).id, simulation.movie
+    )
+
+
+SIMULATE = JobKind(
+    "simulate",
+    1,
+    SimulationRequest,
+    StoredSimulation,
+    _compute,
+    lambda result: {"session": result.dataset_id},
+)
+
+
+def submit_simulation(jobs: Jobs, request: SimulationRequest) -> Run:
+    """Start it, unless it has been run before and its session is still there."""
+    run = jobs.submit(SIMULATE, None, request)
+    while run.state is RunState.DONE:
+        session = jobs.workspace.datasets.find(run.summary["session"])
+        if session and not session.deleted:
+            break
+        run = jobs.submit(SIMULATE, None, request, run.id)
+    return run
