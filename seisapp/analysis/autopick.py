@@ -15,7 +15,7 @@ from seisapp.model.picks import Pick, Picks
 if TYPE_CHECKING:
     from seisapp.analysis.onsets import Onsets
 
-AUTHOR = "seisapp"
+_AUTHOR = "seisapp"
 _FEWEST_SAMPLES = 16
 # What interpolation between samples leaves unknown, in samples.
 _SAMPLING_ERROR = 0.2
@@ -98,7 +98,7 @@ def _picks(gather: Gather, traces: IntArray, phase: str, onsets: "Onsets") -> li
     polarity = np.sign(onsets.swing_over_noise).astype(int) * clear
     columns = (traces, time_s.round(9), uncertainty_s.round(9), polarity)
     rows = zip(*(column.tolist() for column in columns), strict=True)
-    return [Pick(trace, phase, *values, author=AUTHOR, automatic=True) for trace, *values in rows]
+    return [Pick(n, phase, time, error, sign, _AUTHOR, automatic=True) for n, time, error, sign in rows]
 
 
 def _whole_record(gather: Gather) -> tuple[float, float]:

@@ -88,7 +88,7 @@ def _follow(
 
 def _first_motion(motion: FloatArray, track: Track, least_share: float) -> FloatArray:
     """Step back from a track that lies on a strong S to the weak P just before it."""
-    offsets = np.arange(-round(min(1.5 * track.period, np.median(track.onset))), round(track.period / 2))
+    offsets = np.arange(-np.rint(np.minimum(1.5 * track.period, np.median(track.onset))), track.period / 2)
     size = np.median(windows_about(np.linalg.norm(motion, axis=0), track.onset, offsets), axis=0)
     level = max(least_share * size.max(), 5 * np.quantile(size[offsets <= 0], 0.25))
     return track.onset + min(0, offsets[np.argmax(size >= min(level, size.max()))] - 1)

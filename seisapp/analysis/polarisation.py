@@ -148,7 +148,7 @@ def rotate(gather: Gather, polarisation: Polarisation) -> Gather:
     known = np.isfinite(polarisation.direction).all(axis=-1)
     if not known.any():
         raise InputError("No trace has a P direction to rotate to. Pick P first.")
-    axes = np.where(known[:, None, None], polarisation.axes, mean_polarisation(polarisation).axes)
+    axes = np.where(known.reshape(-1, 1, 1), polarisation.axes, mean_polarisation(polarisation).axes)
     data = np.einsum(
         "nvc,cnt->vnt", axes.astype(np.result_type(gather.data, np.float32)), _geographic(gather)
     )

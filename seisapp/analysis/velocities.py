@@ -110,7 +110,7 @@ def moduli_with_intervals(
         density_kg_per_m3=density_kg_per_m3,
     )
     return {
-        key: Estimate(float(value), *map(float, np.nanpercentile(spread[key], _ONE_SIGMA_PERCENTILES)))
+        key: Estimate(float(value), *np.nanpercentile(spread[key], _ONE_SIGMA_PERCENTILES).tolist())
         for key, value in elastic_moduli(vp.value, vs.value, density_kg_per_m3=density_kg_per_m3).items()
         if np.isfinite(value) and np.isfinite(spread[key]).any()
     }

@@ -22,7 +22,9 @@ def load_geometry(workspace: Workspace, dataset_id: str) -> Geometry:
     simulated_session = dataset.simulated and dataset.kind == HAMMER.name
     truth = workspace.datasets.load(HAMMER, dataset_id).truth if simulated_session else None
     facts = truth.facts if truth else {}
-    return Geometry(**{field: facts[fact] for fact, field in _SIMULATED_FIELDS.items() if fact in facts})
+    return Geometry().changed(
+        **{field: facts[fact] for fact, field in _SIMULATED_FIELDS.items() if fact in facts}
+    )
 
 
 def save_geometry(workspace: Workspace, dataset_id: str, geometry: Geometry | None) -> None:

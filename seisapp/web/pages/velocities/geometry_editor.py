@@ -47,7 +47,7 @@ def geometry_controls() -> Component:
 
 def geometry_stage() -> list[Component]:
     typed = {"editable": True, "cellDataType": "number", "cellClass": "velocities-editable"}
-    columns = [
+    columns: list[dict[str, Any]] = [
         {"field": "stroke", "headerName": "Stroke"},
         {"field": "depth_m", "headerName": "Depth (m)", **typed},
         {"field": "tilt_deg", "headerName": "Tilt (°)", **typed},

@@ -9,11 +9,12 @@ from dash.development.base_component import Component
 from seisapp.analysis.stroke_velocities import VelocityParameters
 from seisapp.analysis.velocities import CampaignVelocities
 from seisapp.analysis.velocity_tables import TABLES
-from seisapp.io.csv_writer import csv_text
+from seisapp.io.csv_writer import write_csv
 from seisapp.model.errors import ParameterError
 from seisapp.web import services
 from seisapp.web.components.address import keep_in_address, link_to
 from seisapp.web.components.dataset_picker import demos_are_building
+from seisapp.web.components.download import download
 from seisapp.web.components.feedback import empty_state, notices
 from seisapp.web.components.form import ParameterForm
 from seisapp.web.components.job_panel import JobPanel
@@ -78,7 +79,9 @@ def layout(query: Query) -> Component:
 
 def _settings_in(query: Query) -> VelocityParameters:
     try:
-        return VelocityParameters(**{name: query[name] for name in _SHOWN_SETTINGS if name in query})
+        return VelocityParameters().changed(
+            **{name: query[name] for name in _SHOWN_SETTINGS if name in query}
+        )
     except ParameterError:
         return VelocityParameters()
 
@@ -163,7 +166,7 @@ def _export(_: list[int], choices: dict[str, Any], values: dict[str, Any]) -> An
     if not campaign.sessions:
         raise ParameterError(f"There is nothing to export yet. Press “{_RUN_LABEL}” first.")
     name = ctx.triggered_id.removeprefix("velocities-export-")
-    return dcc.send_string(csv_text(TABLES[name](campaign)), f"velocities-{name}.csv", type="text/csv")
+    return download(lambda path: write_csv(path, TABLES[name](campaign)), f"velocities-{name}", ".csv")
 
 
 clientside_callback(
