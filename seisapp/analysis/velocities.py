@@ -53,12 +53,19 @@ class CampaignVelocities:
 
     @property
     def notices(self) -> list[str]:
-        """Those of the sessions in use, each said once."""
+        """What the sessions in use lack, each thing said once, and what could mislead."""
         names: dict[str, list[str]] = {}
         for session in self.sessions:
             for notice in session.strokes.notices if session.times_used or session.incidence_used else ():
                 names.setdefault(notice, []).append(session.strokes.name)
-        return [f"{', '.join(among)}: {notice}" for notice, among in names.items()]
+        notices = [f"{', '.join(among)}: {notice}" for notice, among in names.items()]
+        times = self.estimates.get("tp")
+        if times and times.high - times.low < self.pick_errors.get("tp", 0) / 2:
+            notices.append(
+                "The strokes agree far better than each can be picked, as those of one reconstruction do. "
+                "Take the error from the picks, not from the interval."
+            )
+        return notices
 
 
 def campaign_velocities(

@@ -8,8 +8,8 @@ from pytest import approx
 from seisapp.analysis.stroke_velocities import VelocityParameters, measure_strokes
 from seisapp.analysis.velocities import campaign_velocities
 from seisapp.analysis.velocity_tables import TABLES
-from seisapp.figures.elasticity import moduli_figure, time_bias_figure
-from seisapp.figures.velocities import distributions_figure, sessions_figure, strokes_figure
+from seisapp.figures.velocities.campaign import distributions_figure, sessions_figure, strokes_figure
+from seisapp.figures.velocities.elasticity import moduli_figure, time_bias_figure
 from seisapp.io.csv_writer import csv_text
 from seisapp.model.geometry import Geometry
 from seisapp.model.picks import Pick, Picks
@@ -42,7 +42,7 @@ def test_exact_picks_give_the_grounds_properties():
     assert {key: modes(campaign)[key] for key in expected} == approx(expected, rel=1e-4)
     assert campaign.modal_moduli["young"].value == approx(12.43, abs=0.005)
     assert campaign.pick_errors["vp"] == approx(119 * 0.0003 / (DISTANCE_M / 119), rel=1e-3)
-    assert campaign.notices == []
+    assert ["Take the error from the picks" in notice for notice in campaign.notices] == [True]
     dense = VelocityParameters(density_kg_per_m3=2400)
     heavier = campaign_velocities([session(parameters=dense)], dense)
     assert (heavier.estimates["shear"].value, heavier.modal_moduli["shear"].value) == approx(

@@ -9,8 +9,8 @@ from dash import Input, Output, State, callback, ctx, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from seisapp.figures.elasticity import geometry_figure
 from seisapp.figures.style import message_figure
+from seisapp.figures.velocities.elasticity import geometry_figure
 from seisapp.model.errors import ParameterError
 from seisapp.model.geometry import Geometry
 from seisapp.web import services

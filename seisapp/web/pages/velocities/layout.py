@@ -170,7 +170,11 @@ def _export(_: list[int], choices: dict[str, Any], values: dict[str, Any]) -> An
 
 
 clientside_callback(
-    "view => [view === 'geometry', view === 'geometry', view !== 'geometry', view !== 'geometry']",
+    """view => {
+        const editing = view === "geometry";
+        if (editing) document.querySelector(".controls")?.scrollTo(0, 0);
+        return [editing, editing, !editing, !editing];
+    }""",
     *(Output(id, "hidden") for id in (_ANALYSIS_CONTROLS, _RESULT, _GEOMETRY_CONTROLS, _GEOMETRY_STAGE)),
     Input(_VIEW, "value"),
 )

@@ -64,7 +64,12 @@ def exclusion_controls(query: Query) -> Component:
     def control(id: str, key: str, label: str, description: str) -> Component:
         value = [dataset_id for dataset_id in query.get(key, "").split(",") if dataset_id in chosen]
         return dmc.MultiSelect(
-            id=id, label=label, description=description, data=options_for(chosen), value=value
+            id=id,
+            label=label,
+            description=description,
+            data=options_for(chosen),
+            value=value,
+            placeholder="Choose sessions",
         )
 
     return section(

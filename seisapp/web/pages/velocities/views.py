@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from seisapp.analysis.quantities import MEASURED, MODULI, QUANTITIES
 from seisapp.analysis.velocities import CampaignVelocities
 from seisapp.analysis.velocity_tables import OF_MODAL_VELOCITIES, OVER_STROKES, time_bias_table
-from seisapp.figures.elasticity import moduli_figure, time_bias_figure
-from seisapp.figures.velocities import distributions_figure, sessions_figure, strokes_figure
+from seisapp.figures.velocities.campaign import distributions_figure, sessions_figure, strokes_figure
+from seisapp.figures.velocities.elasticity import moduli_figure, time_bias_figure
 from seisapp.insight.regolith import published_regolith
 from seisapp.model.estimate import Estimate
 from seisapp.web.components.feedback import simulated_badge
@@ -64,22 +64,22 @@ def view_of(campaign: CampaignVelocities, view: str) -> list[Component]:
 
 
 def _session_table(campaign: CampaignVelocities) -> Component:
-    headings = {"number": "#", "name": "Session", "strokes": "Strokes"}
-    headings |= {key: QUANTITIES[key].title for key in MEASURED}
+    headings = {"name": "Session", "strokes": "Strokes"}
+    headings |= {key: QUANTITIES[key].title.replace(" from ", ", ") for key in MEASURED}
     rows = [
         {
-            "number": number,
-            "name": session.strokes.name,
+            "name": f"{number}. {session.strokes.name}",
             "strokes": len(session.strokes),
-            **{
-                key: _text(session.estimates.get(key), key) + ("" if session.counts_towards(key) else " ✕")
-                for key in MEASURED
-            },
+            **{key: _text(session.estimates.get(key), key) for key in MEASURED},
+            **{f"{key}_excluded": not session.counts_towards(key) for key in MEASURED},
         }
         for number, session in enumerate(campaign.sessions, 1)
     ]
-    widths = {"number": {"maxWidth": 50, "minWidth": 40}, "name": {"flex": 1.5}, "strokes": {"maxWidth": 75}}
-    return _table(headings, rows, widths)
+    extras: dict[str, Any] = {"name": {"tooltipField": "name"}, "strokes": {"maxWidth": 75}}
+    extras |= {
+        key: {"cellClassRules": {"velocities-excluded": f"params.data.{key}_excluded"}} for key in MEASURED
+    }
+    return _table(headings, rows, extras)
 
 
 def _moduli_table(campaign: CampaignVelocities) -> Component:
@@ -114,7 +114,7 @@ def _bias_table(campaign: CampaignVelocities) -> Component:
         *(columns[name] for name in ("biased_phases", "bias_ms", "vp_m_per_s", "vs_m_per_s")), strict=True
     )
     rows = [
-        {"phases": phases, "bias": f"{bias_ms:+.2f}", "vp": _speed(vp), "vs": _speed(vs)}
+        {"phases": phases, "bias": f"{bias_ms:+.2f}".replace("-", "−"), "vp": _speed(vp), "vs": _speed(vs)}
         for phases, bias_ms, vp, vs in cases
     ]
     return _table(headings, rows)
@@ -127,7 +127,7 @@ def _table(
         {"field": field, "headerName": heading, "sortable": False, **(extras or {}).get(field, {})}
         for field, heading in headings.items()
     ]
-    return table(_TABLE, columns, rows, enableCellTextSelection=True)
+    return table(_TABLE, columns, rows, enableCellTextSelection=True, rowHeight=26, headerHeight=28)
 
 
 def _text(estimate: Estimate | None, key: str) -> str:

@@ -5,9 +5,8 @@ import plotly.graph_objects as go
 
 from seisapp.analysis.quantities import MODULI, QUANTITIES
 from seisapp.analysis.velocities import CampaignVelocities
-from seisapp.figures.panels import panel_grid
 from seisapp.figures.style import BLUE, GREEN, INK, MUTED, ORANGE, VIOLET, message_figure, styled
-from seisapp.figures.velocities import error_bars, published_label
+from seisapp.figures.velocities.grid import EstimatePanels, estimate_points, published_label
 from seisapp.insight.regolith import published_regolith
 from seisapp.model.geometry import Geometry, Paths
 
@@ -22,23 +21,19 @@ def moduli_figure(campaign: CampaignVelocities) -> go.Figure:
         "Mode over strokes": (campaign.estimates, GREEN),
         f"{published_label()}, at {published.density_kg_per_m3:g} kg/m³": (published.values, MUTED),
     }
-    figure, panels = panel_grid(1, len(MODULI), simulated=campaign.simulated)
-    for key, panel in zip(MODULI, panels, strict=True):
-        panel.titles("", QUANTITIES[key].title)
-        panel.x_axis.update(range=[-0.7, len(kinds) - 0.3], showticklabels=False, showgrid=False, ticks="")
-        for place, (name, (estimates, colour)) in enumerate(kinds.items()):
+    panels = EstimatePanels((1,), (1,) * len(MODULI), gaps=(0, 0.08))
+    for column, key in enumerate(MODULI):
+        panels.y_axis(0, column, title=QUANTITIES[key].title)
+        panels.x_axis(
+            0, column, range=[-0.7, len(kinds) - 0.3], showticklabels=False, showgrid=False, ticks=""
+        )
+        for position, (name, (estimates, colour)) in enumerate(kinds.items()):
             if found := estimates.get(key):
-                point = go.Scatter(
-                    x=[place],
-                    y=[found.value],
-                    error_y=error_bars([found], colour),
-                    mode="markers",
-                    marker={"color": colour, "size": 9},
-                    name=name,
-                    hovertemplate=f"{name}: {found.text(QUANTITIES[key].decimals)}<extra></extra>",
+                hover = f"{name}: {found.text(QUANTITIES[key].decimals)}<extra></extra>"
+                panels.keyed(
+                    (0, column), name, x=[position], hovertemplate=hover, **estimate_points([found], colour)
                 )
-                panel.add(point)
-    return figure.update_layout(margin_t=36)
+    return panels.finished("moduli", simulated=campaign.simulated, top=34)
 
 
 def time_bias_figure(campaign: CampaignVelocities) -> go.Figure:
@@ -46,28 +41,28 @@ def time_bias_figure(campaign: CampaignVelocities) -> go.Figure:
     biases, estimates = campaign.time_biases, campaign.estimates
     if not biases:
         return message_figure("The time bias needs P and S times and the incidence angle.")
-    figure, panels = panel_grid(1, 3, simulated=campaign.simulated)
+    panels = EstimatePanels((1,), (1, 1, 1), gaps=(0, 0.08))
     tp_ms = biases[0].tp_ms
     reach_ms = max(0.2 * tp_ms, *(1.3 * abs(bias.bias_ms) for bias in biases))
     swept_ms = np.linspace(max(-reach_ms, -0.7 * tp_ms), reach_ms, 81)
     vp, vs = (estimates[key].value if key in estimates else np.nan for key in ("vp", "vs"))
     for bias in biases:
         colour, name = _BIAS_COLOURS[bias.phases], f"Bias in {bias.phases}"
+        # In the velocity panels the first case lies under one of the others.
+        line = {"color": colour, "width": 5 if bias is biases[0] else 2}
         for added_ms, look in ((swept_ms, "lines"), (np.array([bias.bias_ms]), "markers")):
             p_ms, s_ms = bias.times_ms(added_ms)
-            for panel, values in zip(panels, (s_ms / p_ms, *bias.velocities(vp, vs, added_ms)), strict=True):
-                marker = {"color": colour, "size": 9}
-                panel.add(
-                    go.Scatter(x=added_ms, y=values, mode=look, line_color=colour, marker=marker, name=name)
-                )
-    panels[0].band(estimates["ratio_incidence"], VIOLET, along="y", name="vP/vS from incidence", dash="solid")
-    for key, panel in zip(("ratio_time", "vp", "vs"), panels, strict=True):
-        panel.titles("Bias added to the picks (ms)", QUANTITIES[key].title)
+            style = {"mode": look, "line": line, "marker": {"color": colour, "size": 9}}
+            for column, values in enumerate((s_ms / p_ms, *bias.velocities(vp, vs, added_ms))):
+                panels.keyed((0, column), name, x=added_ms, y=values, **style)
+    panels.band((0, 0), estimates["ratio_incidence"], VIOLET, name="vP/vS from incidence", dash="solid")
+    for column, key in enumerate(("ratio_time", "vp", "vs")):
+        panels.titles((0, column), "Bias added to the picks (ms)", QUANTITIES[key].title)
         if key in estimates:
-            panel.band(published_regolith().values[key], MUTED, along="y", name=published_label())
+            panels.band((0, column), published_regolith().values[key], MUTED, name=published_label())
         else:
-            panel.say("No depths, so no velocity")
-    return figure.update_layout(margin_t=36)
+            panels.centre_note(0, column, "No depths, so no velocity")
+    return panels.finished("bias", simulated=campaign.simulated, top=34)
 
 
 def geometry_figure(geometry: Geometry, paths: Paths) -> go.Figure:

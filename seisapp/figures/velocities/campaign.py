@@ -1,0 +1,166 @@
+"""A campaign's times, velocities and ratios, with the published values beside them."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from seisapp.analysis.lognormal import kept_by_trimming
+from seisapp.analysis.quantities import QUANTITIES
+from seisapp.analysis.velocities import CampaignVelocities
+from seisapp.figures.style import BLUE, GREEN, INK, MUTED, ORANGE, VIOLET, plain, translucent
+from seisapp.figures.velocities.grid import EstimatePanels, estimate_points, published_label
+from seisapp.insight.regolith import published_regolith
+from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.estimate import Estimate
+
+_COLOURS = {
+    "tp": BLUE,
+    "vp": BLUE,
+    "ts": ORANGE,
+    "vs": ORANGE,
+    "ratio_time": GREEN,
+    "ratio_incidence": VIOLET,
+}
+_PLACES = {
+    "tp": (0, 0),
+    "vp": (0, 1),
+    "ratio_time": (0, 2),
+    "ts": (1, 0),
+    "vs": (1, 1),
+    "ratio_incidence": (1, 2),
+}
+_STROKE_ROWS = {
+    "Time (ms)": ("tp", "ts"),
+    "Distance (m)": (),
+    "Velocity (m/s)": ("vp", "vs"),
+    "vP/vS": ("ratio_time", "ratio_incidence"),
+}
+_MOST_BINS = 90
+
+
+def distributions_figure(campaign: CampaignVelocities) -> go.Figure:
+    """Histograms with their log-normal fits, as in figure 6 of Brinkman et al. (2022)."""
+    panels = EstimatePanels((1, 1), (1, 1, 1), gaps=(0.17, 0.07))
+    for key, place in _PLACES.items():
+        panels.titles(place, QUANTITIES[key].title, "Strokes")
+        if key in campaign.estimates:
+            _histogram(panels, campaign, key)
+        else:
+            panels.centre_note(*place, "Not measured")
+    return panels.finished("distributions", simulated=campaign.simulated, barmode="stack", bargap=0.05)
+
+
+def _histogram(panels: EstimatePanels, campaign: CampaignVelocities, key: str) -> None:
+    place, values = _PLACES[key], campaign.pooled[key]
+    ours, published = campaign.estimates[key], published_regolith().values.get(key)
+    kept = kept_by_trimming(values, campaign.parameters.trim_percent)
+    edges = _bin_edges(values[kept], published)
+    centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    counts, trimmed = (np.histogram(values[part], edges)[0] for part in (kept, ~kept & np.isfinite(values)))
+    panels.add(
+        *place, type="bar", x=centres, y=counts, marker_color=_COLOURS[key], name="Kept", showlegend=False
+    )
+    panels.keyed(place, "Trimmed", type="bar", x=centres, y=trimmed, marker_color=translucent(MUTED, 0.6))
+    across = np.linspace(edges[0], edges[-1], 400)
+    # A fit narrower than a bin would only draw a spike.
+    if ours.high - ours.low > width:
+        fit = ours.count * width * ours.density(across)
+        panels.keyed(place, "Log-normal fit", x=across, y=fit, line={"color": INK, "width": 1.5})
+    if published:
+        shape = published.density(across)
+        panels.keyed(
+            place,
+            f"{published_label()}: fit (scaled), mode and 68.3 %",
+            x=across,
+            y=0.8 * counts.max() * shape / shape.max(),
+            line={"color": MUTED, "dash": "dash", "width": 1.5},
+        )
+        panels.band(place, published, MUTED, along="x")
+    panels.label(
+        *place, f"{ours.text(QUANTITIES[key].decimals)} {QUANTITIES[key].unit} ({ours.count} strokes)"
+    )
+
+
+def strokes_figure(campaign: CampaignVelocities) -> go.Figure:
+    """Every stroke in turn, as in figure 5."""
+    panels = EstimatePanels((1, 0.8, 1, 1), gaps=(0.035, 0))
+    sessions = [session.strokes for session in campaign.sessions]
+    starts = np.cumsum([0, *map(len, sessions)])
+    number = np.arange(starts[-1]) + 1
+    for row, (title, keys) in enumerate(_STROKE_ROWS.items()):
+        place = row, 0
+        panels.y_axis(*place, title=title)
+        for key in keys:
+            values = np.concatenate([strokes.values[key] for strokes in sessions])
+            used = np.repeat([session.counts_towards(key) for session in campaign.sessions], np.diff(starts))
+            name = {"p": "P", "s": "S"}.get(key[1:], QUANTITIES[key].label)
+            panels.keyed(place, name, **_dots(number[used], values[used], _COLOURS[key]))
+            if not used.all():
+                panels.keyed(
+                    place, "Excluded", **_dots(number[~used], values[~used], translucent(MUTED, 0.5))
+                )
+            if published := published_regolith().values.get(key):
+                panels.band(place, published, _COLOURS[key], name=published_label())
+        for start in starts[1:-1]:
+            panels.rule(*place, translucent(MUTED, 0.6), x=start + 0.5)
+    distances_m = np.concatenate([strokes.paths.distance_m for strokes in sessions])
+    panels.add(1, name="Distance", showlegend=False, **_dots(number, distances_m, INK))
+    for strokes, start in zip(sessions, starts, strict=False):
+        # About so many letters fit across the plot.
+        if (room := int(130 * len(strokes) / starts[-1])) > 5:
+            panels.label(0, 0, _short(strokes.name, room), x=start + len(strokes) / 2, xanchor="center")
+    panels.share_x(range(4), title="Stroke, counted through the sessions", range=[0, starts[-1] + 1])
+    return panels.finished("strokes", simulated=campaign.simulated)
+
+
+def sessions_figure(campaign: CampaignVelocities) -> go.Figure:
+    """Each session's mode and interval, as in figure 7. Excluded sessions are hollow."""
+    panels = EstimatePanels((1, 1), (1, 1, 1), gaps=(0.13, 0.08))
+    count = len(campaign.sessions)
+    for key, place in _PLACES.items():
+        panels.titles(
+            place, "Session" if place[0] else "", QUANTITIES[key].title.replace(" from ", "<br>from ")
+        )
+        panels.x_axis(*place, range=[0.5, count + 0.5], dtick=1 + count // 12)
+        fits = {
+            number: session for number, session in enumerate(campaign.sessions, 1) if key in session.estimates
+        }
+        if not fits:
+            panels.centre_note(*place, "Not measured")
+            continue
+        symbols = ["circle" if session.counts_towards(key) else "circle-open" for session in fits.values()]
+        panels.add(
+            *place,
+            x=list(fits),
+            text=[plain(session.strokes.name) for session in fits.values()],
+            hovertemplate="%{text}: %{y:.4g}<extra></extra>",
+            name=QUANTITIES[key].label,
+            showlegend=False,
+            **estimate_points(
+                [session.estimates[key] for session in fits.values()], _COLOURS[key], symbol=symbols
+            ),
+        )
+        if key in campaign.estimates:
+            panels.band(place, campaign.estimates[key], _COLOURS[key], name="All sessions used", dash="solid")
+        if published := published_regolith().values.get(key):
+            panels.band(place, published, MUTED, name=published_label())
+    return panels.finished("sessions", simulated=campaign.simulated, top=34)
+
+
+def _bin_edges(kept: FloatArray, published: Estimate | None) -> FloatArray:
+    margin = max(0.15 * float(np.ptp(kept)), 0.02 * float(kept.mean()))
+    low, high = max(kept.min() - margin, kept.min() / 2), kept.max() + margin
+    if published:
+        reach = np.exp(0.6 * published.log_deviation)
+        low, high = min(low, published.low / reach), max(high, published.high * reach)
+    own_width = (np.ptp(kept) + 2 * margin) / np.clip(2 * np.sqrt(len(kept)), 8, 50)
+    return np.linspace(low, high, 1 + min(_MOST_BINS, int(np.ceil((high - low) / own_width))))
+
+
+def _dots(x: IntArray, y: FloatArray, colour: str) -> dict[str, Any]:
+    return {"x": x, "y": y.astype(np.float32), "mode": "markers", "marker": {"color": colour, "size": 4}}
+
+
+def _short(name: str, length: int) -> str:
+    return plain(name if len(name) <= length else f"{name[: length - 1]}…")
