@@ -27,13 +27,15 @@ _COLUMNS = (
 )
 
 
-def read_events(file: File) -> tuple[Event, ...]:
+def read_events(file: File, *, notices: list[str] | None = None) -> tuple[Event, ...]:
     """The events in time order. One with no end lasts ten minutes; in QuakeML, one with no pick named "start"
-    starts at its first pick, or else at its origin."""
+    starts at its first pick, or else at its origin. What had to be assumed is added to `notices`."""
     source = open_source(file, limit_bytes=MAX_CATALOGUE_BYTES)
     is_xml = source.data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
     events = []
-    for event in _quakeml_events(source) if is_xml else _table_events(source):
+    for event in (
+        _quakeml_events(source) if is_xml else _table_events(source, [] if notices is None else notices)
+    ):
         if event.end_ns <= event.start_ns:
             raise InputError(f"{source.name}: the event {event.name} ends before it starts.")
         events.append(event)
@@ -51,13 +53,14 @@ def _event(name: str, kind: str, quality: str, start_ns: int, end_ns: int | None
     return Event(name[:80], event_type_named(kind) or kind[:40], quality.upper(), start_ns, end_ns)
 
 
-def _table_events(source: Source) -> Iterator[Event]:
+def _table_events(source: Source, notices: list[str]) -> Iterator[Event]:
     table = read_table(source, _COLUMNS, max_rows=MAX_EVENTS)
     texts = (
         table.texts(name) if table.has(name) else [""] * len(table) for name in ("name", "type", "quality")
     )
     starts_ns = table.times_ns("start").tolist()
     ends_ns = table.times_ns("end").tolist() if table.has("end") else [None] * len(table)
+    notices += table.notices
     for row, (name, kind, quality) in enumerate(zip(*texts, strict=True)):
         yield _event(name, kind, quality, starts_ns[row], ends_ns[row], place=table.place(row))
 

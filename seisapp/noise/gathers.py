@@ -6,15 +6,18 @@ from seisapp.model.arrays import FloatArray
 from seisapp.model.gather import Gather
 from seisapp.noise.correlate import Correlation, analytic_autocorrelation, normalised
 
+_BATCH_TRACES = 200
+
 
 def autocorrelogram(gather: Gather, *, correlation: Correlation = "plain") -> Gather:
     """The normalised ACF of each trace, to half the trace's length. A dead trace gives zeros."""
     lags = max(2, len(gather.time_s) // 2)
     acf: FloatArray = np.zeros((*gather.data.shape[:2], lags), dtype=np.float32)
-    for index, traces in enumerate(gather.data):
-        traces = np.nan_to_num(traces)
+    for first in range(0, gather.trace_count, _BATCH_TRACES):
+        batch = slice(first, first + _BATCH_TRACES)
+        traces = np.nan_to_num(gather.data[:, batch])
         centred = traces - traces.mean(axis=-1, keepdims=True)
-        acf[index] = analytic_autocorrelation(normalised(centred, correlation), lags).real
+        acf[:, batch] = analytic_autocorrelation(normalised(centred, correlation), lags).real
     return Gather(
         acf,
         np.arange(lags) * gather.sample_interval_s,

@@ -105,6 +105,10 @@ class NoiseParameters(Parameters):
                 f"Lags to {self.longest_lag_s:g} s hold less than one period at {self.band_hz[0]:g} Hz: "
                 "lengthen the window or raise the band"
             )
+        if (self.band_hz[1] - self.band_hz[0]) * self.window_s < 2:
+            raise ValueError(
+                f"A window of {self.window_s:g} s needs a band at least {2 / self.window_s:.3g} Hz wide"
+            )
         return self
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisapp.model.arrays import BoolArray, FloatArray, IntArray
+from seisapp.model.catalogue import Event, event_type_named
 from seisapp.model.errors import ParameterError
 from seisapp.noise.clock import Clock
 from seisapp.noise.correlate import analytic_of, moving_mean, unit_phasors
@@ -70,10 +71,14 @@ def select_hours(result: NoiseResult, selection: StackParameters) -> tuple[BoolA
 
 
 def select_events(result: NoiseResult, selection: StackParameters) -> BoolArray:
-    """Which of `result.events` are of a wanted type and quality. An event without a quality passes."""
+    """Which of `result.events` are of a wanted type and quality. What is not classed passes."""
     types = selection.wanted_event_types
-    wanted = [(not types or e.type in types) and e.quality <= selection.event_quality for e in result.events]
-    return np.array(wanted, dtype=bool)
+
+    def is_wanted(event: Event) -> bool:
+        of_type = not types or event.type in types or event_type_named(event.type) is None
+        return of_type and event.quality <= selection.event_quality
+
+    return np.array([is_wanted(event) for event in result.events], dtype=bool)
 
 
 def stack_noise(result: NoiseResult, selection: StackParameters | None = None) -> Stack:

@@ -111,13 +111,13 @@ def _white(random: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
     return pairs.view(np.complex64)[..., 0]
 
 
-def _peak(frequency_hz: FloatArray, centre_hz: float, width_hz: float) -> ComplexArray:
-    return 1 / (1 + 2j * (frequency_hz - centre_hz) / width_hz)
+def _peak(frequency_hz: FloatArray, centre_hz: float, width_hz: float) -> FloatArray:
+    return 1 / np.hypot(1, 2 * (frequency_hz - centre_hz) / width_hz)
 
 
 def _ground(scenario: NoiseScenario, frequency_hz: FloatArray) -> ComplexArray:
     """The transmission through weak reflectors under a free surface (Claerbout 1968), on Z, N and E."""
-    source = 0.3 + 3.5 * np.abs(_peak(frequency_hz, RESONANCE_HZ, 0.5))
+    source = 0.3 + 3.5 * _peak(frequency_hz, RESONANCE_HZ, 0.5)
     vertical, horizontal = (
         source / (1 + np.exp(-2j * np.pi * np.outer(frequency_hz, times_s)) @ np.array(scenario.coefficients))
         for times_s in (scenario.reflections_s["Z"], scenario.reflections_s["N"])
@@ -126,9 +126,7 @@ def _ground(scenario: NoiseScenario, frequency_hz: FloatArray) -> ComplexArray:
 
 
 def _wind(frequency_hz: FloatArray) -> FloatArray:
-    modes = sum(
-        np.outer(strength, np.abs(_peak(frequency_hz, hz, hz / 100)) ** 2) for hz, strength in _LANDER_MODES
-    )
+    modes = sum(np.outer(strength, _peak(frequency_hz, hz, hz / 100) ** 2) for hz, strength in _LANDER_MODES)
     return 1 + 0.4 / (frequency_hz + 0.02) + modes
 
 

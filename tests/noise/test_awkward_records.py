@@ -137,6 +137,7 @@ def test_a_fast_record_of_an_odd_rate_keeps_its_lags():
         (list, {"band_hz": (5, 12)}, ParameterError, "carries up to 8 Hz"),
         (list, {"skip_donks": True}, ParameterError, "30 sps"),
         (list, {"remove_response": False, "remove_glitches": True}, ParameterError, "response"),
+        (list, {"band_hz": (2.405, 2.41)}, ParameterError, "Hz wide"),
         (list, {"notches": "1,6"}, ParameterError, "decimal points"),
         (list, {"max_lag_s": 60}, ParameterError, "shorter than the window"),
     ],

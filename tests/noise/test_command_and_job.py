@@ -88,7 +88,7 @@ def test_a_stored_record_reads_back_exactly_and_a_failed_import_leaves_nothing(w
     assert {path.stem for path in (workspace.folder / "datasets").iterdir()} == {dataset.id}
 
 
-def test_a_failed_job_keeps_its_hours_and_takes_them_up_again(workspace, jobs, evening):
+def test_a_job_that_failed_takes_up_the_hours_in_its_folder(workspace, jobs, evening):
     dataset = add_noise(workspace, [evening.recording], "Evening", simulated_inventory())
     elsewhere = Event("far", "HF", "A", 0, 10**12)
     assert attach_catalogue(workspace, dataset.id, [*evening.events, elsewhere]) == 2

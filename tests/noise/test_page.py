@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 from playwright.sync_api import expect
@@ -79,6 +80,7 @@ def test_the_demo_from_run_to_layers(dashboard, page):
     show(page, "Spectra", "2.4 Hz resonance")
     show(page, "Glitches and donks", "Delay between donks")
     show(page, "Cleaning", "1 Hz line over its neighbours")
+    expect(page.locator("#noise-hour")).to_have_value(re.compile(r"sol 30\d, 1[789] h LMST"))
     pick(page, "step", "Donks", "windows are correlated")
     pick(page, "step", "Response and filter", "Response removed, rotated")
     pick(page, "step", "Glitches", "Largest in view")

@@ -52,7 +52,8 @@ def command(
     from seisapp.noise.pipeline import ALGORITHM_VERSION, autocorrelate
 
     metadata = read_inventory(inventory) if inventory else None
-    events = read_events(catalogue) if catalogue else ()
+    notices: list[str] = []
+    events = read_events(catalogue, notices=notices) if catalogue else ()
     processing = NoiseParameters(**{name: getattr(parameters, name) for name in NoiseParameters.model_fields})
     with temporary_archive(_shown(read_in_pieces(waveforms)), name=name_of(waveforms)) as (archive, index):
         store = None
@@ -65,7 +66,7 @@ def command(
     arrays = correlation_arrays(result, parameters, inputs=[path.name for path in waveforms])
     with atomic_path(out) as partial, partial.open("wb") as file:
         write_correlations(file, arrays)
-    warn(arrays["notices"])
+    warn([*notices, *arrays["notices"]])
     if catalogue and "event_stack" not in arrays:
         warn([f"No event of {catalogue.name} with the chosen types and quality lies within the record."])
     print(f"{out}: {len(result.hours)} hour(s); SNR from {arrays['snr_count']} {arrays['snr_basis']}.")

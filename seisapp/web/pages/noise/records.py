@@ -99,13 +99,14 @@ def _attach_catalogue(files: Listed, dataset_id: str | None) -> None:
 
     if not files:
         return
-    workspace = services.workspace()
+    workspace, notices = services.workspace(), list[str]()
     try:
-        events = read_events(CATALOGUE.paths(files)[0])
+        events = read_events(CATALOGUE.paths(files)[0], notices=notices)
         count = attach_catalogue(workspace, workspace.datasets.get(dataset_id).id, events)
     finally:
         CATALOGUE.clear()
-    notify(f"{count} of {len(events):,} events lie within this record. Press Run to correlate them.")
+    found = f"{count} of {len(events):,} events lie within this record. Press Run to correlate them."
+    notify(" ".join([found, *notices]))
 
 
 @callback(
