@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import IO, Any
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from seisapp import __version__
+from seisapp.io.atomic import atomic_path
 from seisapp.noise.arrivals import find_arrivals, tick_warning
 from seisapp.noise.parameters import StackParameters
 from seisapp.noise.results import NoiseResult
@@ -57,5 +59,6 @@ def correlation_arrays(
     return arrays | {"notices": np.array(notices, dtype=str)}
 
 
-def write_correlations(file: IO[bytes], arrays: Mapping[str, Any]) -> None:
-    np.savez(file, allow_pickle=False, **arrays)
+def write_correlations(path: str | Path, arrays: Mapping[str, Any]) -> None:
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        np.savez(file, allow_pickle=False, **arrays)

@@ -8,7 +8,6 @@ import typer
 
 from seisapp.cli.options import Inventory, Out, Scheduler, with_parameters
 from seisapp.cli.progress import command_runner, terminal_progress, warn
-from seisapp.io.atomic import atomic_path
 from seisapp.model.recording import Recording
 from seisapp.model.utc import format_utc
 from seisapp.noise.parameters import NoiseParameters, StackParameters
@@ -64,8 +63,7 @@ def command(
                 archive, processing, inventory=metadata, events=events, runner=runner, store=store
             )
     arrays = correlation_arrays(result, parameters, inputs=[path.name for path in waveforms])
-    with atomic_path(out) as partial, partial.open("wb") as file:
-        write_correlations(file, arrays)
+    write_correlations(out, arrays)
     warn([*notices, *arrays["notices"]])
     if catalogue and "event_stack" not in arrays:
         warn([f"No event of {catalogue.name} with the chosen types and quality lies within the record."])

@@ -92,7 +92,7 @@ def glitch_figure(work: Work, cleaned: Cleaned, *, zoom: Zoom = None, keep_zoom:
         panels.label(0, 1, f"<b>Largest in view</b> · variance down {largest[1].variance_reduction:.1%}")
     panels.share_x(rows, 0, title=_TIME)
     panels.share_x(rows, 1, title=_TIME)
-    return panels.figure(keep_zoom)
+    return panels.figure(keep_zoom, meta={"thinned": True})
 
 
 def donk_figure(work: Work, cleaned: Cleaned, *, keep_zoom: str = "") -> go.Figure:
@@ -162,7 +162,7 @@ def motion_figure(
         panels.share_x(rows, column, title=_TIME)
         for row in rows if column else ():
             panels.x_axis(row, column, matches="x")
-    return panels.figure(keep_zoom)
+    return panels.figure(keep_zoom, meta={"thinned": True})
 
 
 def _offset_s(run: Stages, work: Work) -> float:

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, no_update, set_props
+from dash import Input, Output, State, callback, no_update, set_props
 
 from seisapp.io.correlations import correlation_arrays, write_correlations
 from seisapp.model.errors import InputError, WorkspaceError
 from seisapp.noise.parameters import NoiseParameters
 from seisapp.web import services
+from seisapp.web.components.download import download
 from seisapp.web.components.feedback import notify
 from seisapp.web.components.upload import Listed
 from seisapp.web.pages.noise.parts import (
@@ -126,4 +127,4 @@ def _save_stacks(_: int, dataset_id: str | None, run_id: str | None, values: dic
     arrays = correlation_arrays(
         result, SELECTION.read(values), inputs=[dataset.name], simulated=dataset.simulated
     )
-    return dcc.send_bytes(lambda file: write_correlations(file, arrays), f"acf-{run_id}.npz")
+    return download(lambda path: write_correlations(path, arrays), f"{dataset.name} acf", ".npz")

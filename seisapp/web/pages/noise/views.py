@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from dash import Input, Output, State, callback, clientside_callback, html, no_update
+from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from seisapp.figures.noise import cleaning, stacks
@@ -35,6 +35,7 @@ from seisapp.noise.welch import mean_psd_db, stack_welch
 from seisapp.web import services
 from seisapp.web.components.feedback import notices, simulated_badge
 from seisapp.web.components.layout import statistic
+from seisapp.web.components.zoom import follow_zoom, ranges_in
 from seisapp.web.pages.noise.arrivals import arrival_rows, current_arrivals
 from seisapp.web.pages.noise.layers import current_layers, layer_rows
 from seisapp.web.pages.noise.parts import JOB, PICKER, SELECTION, Id, component_among, finished_result
@@ -258,8 +259,8 @@ def _cleaning(request: _Request) -> _Drawing:
     source, clock = open_noise(services.workspace(), request.dataset.id), result.clock
     plan = plan_noise(source.archive, source.inventory, result.parameters)
     work = read_work(source.archive, plan, clock.hour_start_ns(int(hour)), clock.hour_start_ns(int(hour) + 1))
-    cleaned, key, zoomed = clean(work), f"{request.zoom_key}-{step}-{hour}", request.options["zoom"]
-    zoom = (zoomed["from"], zoomed["to"]) if zoomed and zoomed["key"] == key else None
+    cleaned, key = clean(work), f"{request.zoom_key}-{step}-{hour}"
+    zoom, _ = ranges_in(request.options["zoom"], key)
     if step == "glitches":
         return _Drawing(cleaning.glitch_figure(work, cleaned, zoom=zoom, keep_zoom=key))
     if step == "motion":
@@ -307,7 +308,7 @@ def _hour_options(result: NoiseResult) -> dict[str, str]:
     Output(Id.HOUR, "data"),
     Output(Id.HOUR, "value"),
     Input(JOB.finished, "data"),
-    State(PICKER.id, "value"),
+    Input(PICKER.id, "value"),
     State(Id.HOUR, "value"),
 )
 def _list_hours(run_id: str | None, dataset_id: str | None, current: str | None) -> Any:
@@ -320,9 +321,4 @@ def _list_hours(run_id: str | None, dataset_id: str | None, current: str | None)
     return data, current if current in options else data[fullest]["value"]
 
 
-clientside_callback(
-    "(change) => window.seisapp.noiseZoom(change)",
-    Output(Id.ZOOM, "data"),
-    Input(Id.PLOT, "relayoutData"),
-    prevent_initial_call=True,
-)
+follow_zoom(Id.PLOT, Id.ZOOM)
