@@ -41,7 +41,7 @@ def solve_tile(task: TileTask, wavelet: Wavelet | None) -> Solution:
         gain_change = terms.step("gain") if fitting_gains else 0.0
         status = screen(model)
         steady = np.array_equal(fitted, model.trust > 0) and gain_change < 1
-        if steady and done >= 1 and (history[-1] > (1 - _SETTLED) * history[-2] or history[-1] < 1):
+        if steady and done >= 1 and history[-1] > (1 - _SETTLED) * history[-2]:
             break
     model.gain[model.trust == 0] = 1
 

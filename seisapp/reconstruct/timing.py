@@ -14,6 +14,8 @@ from seisapp.reconstruct.tiling import stroke_tiles, time_stretches
 
 _NEGLIGIBLE_SHIFT_S = 5e-6
 _STROKES_PER_DEGREE = 30
+# Strict, because a degree taken wrongly leaves its whole share of the trigger errors in the gather.
+_TREND_STANDARD_ERRORS = 4
 # A waveform that changes this much along a tile comes from a mole that moves.
 _MOVING_RESHAPING = 0.05
 # Past each of these depth ranges, one more degree of the moveout is too large to neglect.
@@ -82,10 +84,9 @@ def _trend_basis(
     """Orthonormal polynomials for the moveout.
 
     Trigger errors are independent from stroke to stroke, so a trend too large to come from them is moveout.
-    The Bayesian information criterion says where that ends.
     """
     x = 2 * (position_m - position_m.min()) / (np.ptp(position_m) or 1) - 1
     highest = min(max(3, len(x) // _STROKES_PER_DEGREE), len(np.unique(x)) - 1, int(np.sqrt(len(x))))
     basis = np.linalg.qr(np.polynomial.legendre.legvander(x, highest))[0]
-    evidence = (arrival_s @ basis)[1 + lowest_degree :] ** 2 / scatter_s2 - max(np.log(len(x)), 5)
+    evidence = (arrival_s @ basis)[1 + lowest_degree :] ** 2 / scatter_s2 - _TREND_STANDARD_ERRORS**2
     return basis[:, : 1 + lowest_degree + int(np.argmax(np.concatenate([[0], np.cumsum(evidence)])))]

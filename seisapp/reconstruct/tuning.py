@@ -24,7 +24,7 @@ _TUNED_STROKES = 200
 _RECORD_MARGIN_S = 70
 _TUNED_SETTINGS = ("wavelet", "max_slowness_s_per_m", "sigma")
 # Auto-tune leaves a setting alone for a gain smaller than this: the figure itself is no more exact.
-_WORTHWHILE_GAIN = 0.002
+_WORTHWHILE_GAIN = 0.005
 
 
 def sweep(session: HammerSession, parameters: SweepParameters, *, runner: Runner = run_in_place) -> Tuning:
@@ -41,17 +41,17 @@ def auto_tune(
     *,
     runner: Runner = run_in_place,
 ) -> Tuning:
-    """Sweep the wavelet, the slowness range and σ in turn, each from the best settings so far."""
+    """Sweep the wavelet, the slowness range and σ in turn, each from the best so far; σ starts as measured."""
     bench = _Bench(session, parameters or ReconstructionParameters(), runner)
-    points = bench.try_values(bench.base, "wavelet", [bench.base.wavelet], keep_gathers=False)
-    best = 0
+    current, points, best = bench.base.changed(sigma=None), [], 0
     for name in _TUNED_SETTINGS:
+        own = getattr(current, name)
+        values = [own, *(value for value in bench.usual_values(name) if value != own)]
+        tried = bench.try_values(current, name, values, keep_gathers=False)
+        misfits = [point.quality.misfit_over_noise for point in tried]
+        best = len(points) + int(np.argmin(misfits)) * (min(misfits) < (1 - _WORTHWHILE_GAIN) * misfits[0])
+        points += tried
         current = ReconstructionParameters(**points[best].parameters)
-        values = [value for value in bench.usual_values(name) if value != getattr(current, name)]
-        points += bench.try_values(current, name, values, keep_gathers=False)
-        misfits = [point.quality.misfit_over_noise for point in points]
-        if min(misfits) < (1 - _WORTHWHILE_GAIN) * misfits[best]:
-            best = int(np.argmin(misfits))
     return bench.result(points, best)
 
 
@@ -88,7 +88,7 @@ class _Bench:
             peak_hz = min(max(5, 5 * round(dominant_frequency_hz(estimated) / 5)), 0.2 / self._problem.step_s)
             return ["estimate", f"ricker:{peak_hz:g}", f"ricker:{round(peak_hz * 4 / 3)}", "dirac"]
         if name == "sigma":
-            return [float(f"{factor * self._problem.noise.mean():.3g}") for factor in (0.5, 1, 1.5, 2, 4)]
+            return [float(f"{factor * self._problem.noise.mean():.3g}") for factor in (0.7, 1, 1.5, 2, 4)]
         values: dict[str, Sequence[Any]] = {
             "method": get_args(Method),
             "max_slowness_s_per_m": (0.0, 0.005, 0.01, 0.02, 0.04, 0.08),
@@ -130,7 +130,7 @@ def _try(trial: _Trial) -> TuningPoint:
     value = getattr(trial.parameters, trial.vary)
     return TuningPoint(
         trial.vary,
-        f"{value:g}" if isinstance(value, float) else str(value),
+        f"{value:g}" if isinstance(value, float) else "auto" if value is None else str(value),
         value,
         dict(trial.parameters),
         result.quality,

@@ -15,23 +15,24 @@ def tuning_figure(tuning: Tuning, *, keep_zoom: str) -> go.Figure:
     panels = Panels([1], [1] * (len(names) + known), gaps=(0, 0.07))
     for column, name in enumerate(names):
         points = [point for point in tuning.points if point.vary == name]
-        if isinstance(points[0].value, float):
-            points.sort(key=lambda point: point.value)
+        if isinstance(points[-1].value, float):
+            points.sort(key=lambda point: point.value or 0)
         labels, misfits = [plain(p.label) for p in points], [p.quality.misfit_over_noise for p in points]
         marks = {"type": "scatter", "mode": "lines+markers", "showlegend": False}
         panels.add(
             0, column, x=labels, y=misfits, name="Left-out misfit", marker={"color": BLUE, "size": 8}, **marks
         )
-        if best.vary == name:
+        for chosen in [point for point in points if point.value == best.parameters[name]][:1]:
             ring = {"symbol": "circle-open", "size": 17, "color": GREEN, "line": {"width": 2.5}}
-            x, y = [plain(best.label)], [best.quality.misfit_over_noise]
+            x, y = [plain(chosen.label)], [chosen.quality.misfit_over_noise]
             panels.add(0, column, x=x, y=y, name="Best", marker=ring, **marks)
         panels.rule(0, column, MUTED, y=1, dash="dash")
         shown = ReconstructionParameters.presentation(name)
         assert shown is not None
         title = f"{shown.label} ({shown.unit})" if shown.unit else shown.label
         panels.x_axis(0, column, type="category", title=title)
-        panels.y_axis(0, column, title=None if column else "Left-out misfit / noise")
+        scale = {"type": "log", "dtick": "D2"} if max(misfits) > 4 * min(misfits) else {}
+        panels.y_axis(0, column, title=None if column else "Left-out misfit / noise", **scale)
     if known:
         dots = {
             "type": "scatter",

@@ -61,14 +61,14 @@ def _draw(
         index = min(
             int(component or 0), len(workspace.datasets.load(HAMMER, session_id).recording.channel_ids) - 1
         )
-        if view == "sweep":
-            return _swept(load_tuning(tuning_id), index, look)
+        if view == "sweep" and (tuning := load_tuning(tuning_id)) and tuning.points[0].gather:
+            return _swept(tuning, index, look)
         if view == "runs":
             return _compared(compared or [], index, look)
         if run_id is None:
             return (
                 _recorded(session_id, index, look)
-                if view == "gathers"
+                if view in ("gathers", "sweep")
                 else message_figure("Press Run first.")
             )
         return _of_run(
@@ -131,14 +131,8 @@ def _of_run(
     return dict(figure.to_dict())
 
 
-def _swept(tuning: Tuning | None, component: int, look: dict[str, Any]) -> go.Figure:
-    if tuning is None:
-        return message_figure("Choose what to vary, and press Try them.")
+def _swept(tuning: Tuning, component: int, look: dict[str, Any]) -> go.Figure:
     shown = [(point.label, point.gather) for point in tuning.points if point.gather is not None]
-    if not shown:
-        return message_figure(
-            "Auto-tune has put its choice in the side panel, and run it. See it under Gathers."
-        )
     best = tuning.points[tuning.best].label
     shown = (
         sorted(shown, key=lambda pair: pair[0] != best)[:_MOST_SWEPT_PANELS]
