@@ -7,12 +7,15 @@ from pathlib import Path
 import numpy as np
 from obspy.signal.trigger import aic_simple
 
-from seisapp.analysis.autopick import auto_pick
+from seisapp.analysis.autopick import PickerParameters, auto_pick
 from seisapp.analysis.polarisation import polarisation_of_picks
+from seisapp.analysis.stroke_velocities import measure_strokes
+from seisapp.analysis.velocities import campaign_velocities
 from seisapp.io.gathers import read_gather
 from seisapp.io.sessions import load_session
 from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.pipeline import reconstruct
+from seisapp.workspace.demos import campaign, hammer
 from tests.support.arrivals import stroke_gather
 from tests.support.refraction import pyrefra_shots, refrapy_shots
 
@@ -62,6 +65,16 @@ def report_case(folder):
     )
 
 
+def report_demos(name, demos):
+    gathers = [reconstruct(demo.make(), ReconstructionParameters()).gather for demo in demos]
+    for label, picker in (("", None), (", blur left in", PickerParameters(blur_s=0))):
+        found = campaign_velocities(
+            [measure_strokes(gather, auto_pick(gather, picker)) for gather in gathers]
+        )
+        keys = ("vp", "vs", "ratio_time", "ratio_incidence")
+        print(f"{name}{label}:", ", ".join(f"{key} {found.estimates[key].text(2)}" for key in keys))
+
+
 def main():
     shared = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[2] / "shared"
     pyrefra = [(read_gather(path, first_sample_s=-0.2), manual_s) for path, manual_s in pyrefra_shots(shared)]
@@ -69,6 +82,8 @@ def main():
     report_survey("Refrapy", refrapy_shots(shared))
     for case in ("stuck", "stuck-short"):
         report_case(shared / "cases" / case)
+    report_demos("Demo campaign", campaign.DEMOS)
+    report_demos("Stuck demo", [demo for demo in hammer.DEMOS if demo.id == "demo-stuck"])
     timed = {"60 traces of 4,096 samples": pyrefra[0][0]}
     timed |= {f"{count:,} three-component strokes": stroke_gather(strokes=count) for count in (250, 5000)}
     for name, gather in timed.items():

@@ -1,12 +1,13 @@
 """The automatic picker."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from pydantic import field_validator
 
-from seisapp.model.arrays import FloatArray, IntArray
+from seisapp.model.arrays import BoolArray, FloatArray, IntArray
 from seisapp.model.errors import InputError
 from seisapp.model.gather import Gather
 from seisapp.model.parameters import Parameters, setting
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from seisapp.analysis.onsets import Onsets
 
 _AUTHOR = "seisapp"
-_FEWEST_SAMPLES = 16
+_FEWEST_SAMPLES, _MOST_SAMPLES = 16, 40_000
 # What interpolation between samples leaves unknown, in samples.
 _SAMPLING_ERROR = 0.2
 # Traces a few apart that correlate as well as this are repeats of one stroke.
@@ -68,13 +69,7 @@ def auto_pick(gather: Gather, parameters: PickerParameters | None = None) -> Pic
     from seisapp.analysis.first_arrivals import find_onsets, sharpened
 
     parameters = parameters or PickerParameters()
-    start_s, end_s = parameters.search_s or _whole_record(gather)
-    searched = (gather.time_s >= start_s) & (gather.time_s <= end_s)
-    if searched.sum() < _FEWEST_SAMPLES:
-        raise InputError(
-            f"The record, {gather.time_s[0]:g} to {gather.time_s[-1]:g} s, has fewer than {_FEWEST_SAMPLES} "
-            f"samples between {start_s:g} and {end_s:g} s to pick on."
-        )
+    gather, searched = _around_search(gather, *(parameters.search_s or _whole_record(gather)))
     blur_s = gather.blur_s if parameters.blur_s is None else parameters.blur_s
     interval_s, found = gather.sample_interval_s, []
     for traces in _live_traces_by_shot(gather):
@@ -99,6 +94,25 @@ def _picks(gather: Gather, traces: IntArray, phase: str, onsets: "Onsets") -> li
     columns = (traces, time_s.round(9), uncertainty_s.round(9), polarity)
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return [Pick(n, phase, time, error, sign, _AUTHOR, automatic=True) for n, time, error, sign in rows]
+
+
+def _around_search(gather: Gather, start_s: float, end_s: float) -> tuple[Gather, BoolArray]:
+    """The search window with as much again on each side, for the noise and the swings; and its mask there."""
+    searched = (gather.time_s >= start_s) & (gather.time_s <= end_s)
+    count = int(searched.sum())
+    if count < _FEWEST_SAMPLES:
+        raise InputError(
+            f"The record, {gather.time_s[0]:g} to {gather.time_s[-1]:g} s, has fewer than {_FEWEST_SAMPLES} "
+            f"samples between {start_s:g} and {end_s:g} s to pick on."
+        )
+    if count > _MOST_SAMPLES:
+        raise InputError(
+            f"Traces of {count:,} samples are too long to pick on; the limit is {_MOST_SAMPLES:,}. "
+            "Reconstruct a continuous record first, or give a search window."
+        )
+    first = int(searched.argmax())
+    kept = slice(max(0, first - count), first + 2 * count)
+    return replace(gather, data=gather.data[..., kept], time_s=gather.time_s[kept]), searched[kept]
 
 
 def _whole_record(gather: Gather) -> tuple[float, float]:

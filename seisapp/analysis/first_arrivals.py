@@ -37,7 +37,7 @@ def find_onsets(
         return {}
     p = refine_onsets(traces, track, extrapolate=extrapolate)
     if not strokes:
-        p = _with_source_traces(p, traces, searched, track.period)
+        p = _with_source_traces(_doubting_steps(p), traces, searched, track.period)
     if len(motion) < 3:
         return {"P": p}
     along_p = _direction(motion, p.position, track.period)
@@ -114,13 +114,19 @@ def _direction(motion: FloatArray, start: FloatArray, period: float) -> FloatArr
     return (axis * np.where(axis @ common < 0, -1, 1)[:, None]).T[..., None]
 
 
+def _doubting_steps(onsets: Onsets) -> Onsets:
+    """A time that steps out of its neighbours' order may lie on a later swing."""
+    step = onsets.position - ndimage.median_filter(onsets.position, 5, mode="nearest")
+    return replace(onsets, uncertainty=np.hypot(onsets.uncertainty, step))
+
+
 def _with_source_traces(onsets: Onsets, traces: FloatArray, searched: BoolArray, period: float) -> Onsets:
     """Beside the source, traces are sharp, clipped and unlike their neighbours: there the first strong
     sample is the onset."""
     position, uncertainty = onsets.position.copy(), onsets.uncertainty.copy()
     apex = int(np.argmin(position))
     for trace in range(max(0, apex - 2), min(len(traces), apex + 3)):
-        size = np.abs(traces[trace]) / np.abs(traces[trace]).max()
+        size = np.abs(traces[trace]) / (np.abs(traces[trace]).max() + 1e-30)
         strong = int(np.argmax(searched[trace] & (size > 0.1)))
         quiet = np.flatnonzero(size[:strong] < 0.02)
         if len(quiet) and strong < position[trace] - period / 8 and np.quantile(size[:strong], 0.75) < 0.02:

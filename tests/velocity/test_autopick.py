@@ -2,7 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
+from scipy import ndimage
 
 from seisapp.analysis.autopick import PickerParameters, auto_pick
 from seisapp.io.gathers import read_gather
@@ -105,6 +108,7 @@ def test_neighbours_carry_a_buried_a_reversed_and_a_dead_trace():
     picks = auto_pick(replace(gather, data=data))
     time_s, uncertainty_s = picks.per_trace("P", 36)
     assert np.isnan(time_s[30])
+    assert [picks.get(trace, "P").polarity for trace in (24, 25, 26)] == [1, -1, 1]
     assert np.delete(time_s, 30) == approx(np.delete(first_s, 30), abs=0.001)
     assert uncertainty_s[20] > 2 * np.nanmedian(uncertainty_s)
 
@@ -146,3 +150,42 @@ def test_the_search_window_and_the_kind_of_onset_can_be_set():
     assert np.median(picked(gather, onset="visible")[0] - picked(gather)[0]) > 0.0001
     with pytest.raises(InputError, match="fewer than 16 samples"):
         picked(gather, search_s=(1, 2))
+    long = Gather(
+        np.pad(gather.data[:, :3], ((0, 0), (0, 0), (0, 50_000))), np.arange(50_300) / 2000, gather.components
+    )
+    with pytest.raises(InputError, match="too long"):
+        picked(long)
+    assert picked(long, search_s=(0, 0.05))[0] == approx(0.01, abs=0.0005)
+
+
+def test_undoing_a_known_blur_removes_the_early_bias():
+    sharp = stroke_gather(frequency_hz=100, rate_hz=8000, noise=0, strokes=4)
+    # The digitiser's sinc³: three running means of 2 ms.
+    mean = np.append(np.append(0.5, np.ones(15)), 0.5) / 16
+    blurred = sharp.data
+    for _ in range(3):
+        blurred = ndimage.convolve1d(blurred, mean)
+    gather = replace(sharp, data=blurred[..., ::4], time_s=sharp.time_s[::4], blur_s=0.001)
+    assert picked(gather)[0] == approx(0.00924, abs=0.0005)
+    assert (picked(gather, blur_s=0)[0] < 0.00924 - 0.0008).all()
+
+
+@given(
+    components=st.integers(1, 3),
+    traces=st.integers(1, 9),
+    samples=st.integers(16, 120),
+    shape=st.sampled_from(["noise", "spikes", "steps", "holes", "ramp"]),
+    seed=st.integers(0, 1000),
+)
+def test_any_gather_gives_picks_within_its_record_or_none(components, traces, samples, shape, seed):
+    noise = np.random.default_rng(seed).normal(size=(components, traces, samples))
+    data = {
+        "noise": noise,
+        "spikes": noise > 2.3,
+        "steps": np.cumsum(noise > 2.3, axis=-1),
+        "holes": np.where(noise > 3, np.nan, noise**3),
+        "ramp": noise[..., :1] * np.arange(samples) ** 3,
+    }[shape]
+    gather = Gather(data.astype(np.float32), np.arange(samples) / 1000, ("Z", "N", "E")[:components])
+    for pick in auto_pick(gather):
+        assert 0 <= pick.time_s <= gather.time_s[-1] and pick.uncertainty_s > 0
