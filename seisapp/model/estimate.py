@@ -32,8 +32,10 @@ class Estimate:
         distance = (np.log(values) - self.log_mean) / self.log_deviation
         return np.exp(-(distance**2) / 2) / (values * self.log_deviation * math.sqrt(2 * math.pi))
 
-    def text(self, decimals: int) -> str:
-        """Such as "119 +45/−21"."""
-        up, down = (f"{gap:+z.{decimals}f}" for gap in (self.high - self.value, self.low - self.value))
-        down = down.replace("+", "-") if float(down) == 0 else down
-        return f"{self.value:.{decimals}f} {up}/{down}".replace("-", "−")
+    def text(self, decimals: int | None = None) -> str:
+        """Such as "119 +45/−21". With no `decimals`, each number keeps up to four digits of its own."""
+        style = ".4g" if decimals is None else f".{decimals}f"
+        # The mode of a very skewed distribution lies below its interval.
+        below = "-" if self.low <= self.value else "+"
+        up, down = max(0.0, self.high - self.value), abs(self.value - self.low)
+        return f"{self.value:{style}} +{up:{style}}/{below}{down:{style}}".replace("-", "−")

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from seisapp.workspace.geometry import load_geometry
+from seisapp.workspace.kinds.sessions import HAMMER, add_session
 from tests.support.browser import choose, run_job, screenshot, traces
 
 
@@ -83,8 +84,12 @@ def test_a_newcomer_gets_from_the_demo_campaign_to_velocities_and_edits_them(das
 
 
 def test_a_session_brought_from_another_page_is_analysed(dashboard, page):
-    page.goto(f"{dashboard.url}/velocities?session=demo-stuck&run=foreign&trim_percent=oops")
-    expect(page.locator(".side-panel .mantine-Pill-label").first).to_contain_text("Stuck mole")
+    # A copy, because other tests reconstruct and pick the demo itself.
+    stuck = add_session(
+        dashboard.workspace, dashboard.workspace.datasets.load(HAMMER, "demo-stuck"), "<b>Stuck"
+    )
+    page.goto(f"{dashboard.url}/velocities?session={stuck.id}&run=foreign&trim_percent=oops")
+    expect(page.locator(".side-panel .mantine-Pill-label").first).to_contain_text("<b>Stuck")
     run_job(page, "velocities")
     assert mode(page, "vs") == approx(63, rel=0.05)
     screenshot(page, "velocities-stuck")

@@ -80,7 +80,7 @@ def _report(campaign: CampaignVelocities) -> list[str]:
             also = f"±{campaign.pick_errors[key]:.{decimals}f} from the picks"
         elif key in MODULI and key in campaign.modal_moduli:
             also = f"{campaign.modal_moduli[key].text(decimals)} from the modal velocities"
-        theirs = published.values[key].text(decimals) if key in published.values else ""
+        theirs = published.values[key].text() if key in published.values else ""
         rows.append((QUANTITIES[key].title, estimate.text(decimals), also, theirs))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -139,4 +139,4 @@ def _speed(value: float) -> str:
 
 
 def _published(key: str) -> str:
-    return published_regolith().values[key].text(0 if key in ("vp", "vs") else 2)
+    return published_regolith().values[key].text()
