@@ -33,6 +33,7 @@ def write_simulated_session(folder: Path, session: HammerSession, *, provenance:
         "trigger_shift": session.truth.trigger_shift_s,
         "misfires": np.array(session.truth.misfires, dtype=int),
         "simulated": True,
+        "blur_s": gather.blur_s,
         "provenance": provenance,
         **session.truth.facts,
     }
@@ -42,6 +43,8 @@ def write_simulated_session(folder: Path, session: HammerSession, *, provenance:
         atomic_path(folder / "triggers.csv") as triggers,
         atomic_path(folder / "truth.npz") as truth,
     ):
-        write_recording(waveforms, Recording(segments), simulated=True, provenance=provenance)
+        write_recording(
+            waveforms, Recording(segments), simulated=True, provenance=provenance, blur_s=session.blur_s
+        )
         write_triggers(triggers, session.triggers)
         np.savez(truth, allow_pickle=False, **{name: np.asarray(value) for name, value in arrays.items()})

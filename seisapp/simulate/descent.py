@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 from scipy.interpolate import make_interp_spline
 
+from seisapp.insight.correction import SINC3_BLUR_S
 from seisapp.insight.levelling import levelling_response
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.gather import Gather
@@ -108,7 +109,9 @@ def record_descent(
         for name, samples in zip(components, channels, strict=True)
     )
     truth_time_s = np.arange(truth.shape[2]) / TRUTH_RATE_HZ
-    gather = Gather(truth, truth_time_s, components, "m/s", stroke_depth_m, tilt_deg, simulated=True)
+    gather = Gather(
+        truth, truth_time_s, components, "m/s", stroke_depth_m, tilt_deg, simulated=True, blur_s=SINC3_BLUR_S
+    )
     return HammerSession(
         Recording(tuple(segments)),
         Triggers(_START_NS + np.rint(listed_s * NS_PER_S).astype(np.int64), stroke_depth_m, tilt_deg),
@@ -116,6 +119,7 @@ def record_descent(
         truth=Truth(gather, true_s - listed_s, facts=_facts(parameters)),
         simulated=True,
         notices=background.notices,
+        blur_s=SINC3_BLUR_S,
     )
 
 

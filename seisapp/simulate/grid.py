@@ -19,6 +19,7 @@ MAX_CELLS = 4_000_000
 MAX_CELL_UPDATES = 4e11
 
 _MARGIN_CELLS = EDGE_CELLS + 2
+_FADE_CELLS = 8
 _STABLE_COURANT = 6 / 7 / math.sqrt(2)
 _COURANT = 0.57
 _FEWEST_POINTS_PER_WAVELENGTH = 5
@@ -71,6 +72,13 @@ class Grid:
     def interior(self) -> tuple[slice, slice]:
         """The rows and columns clear of the absorbing edges."""
         return slice(0, -_MARGIN_CELLS), slice(EDGE_CELLS, -EDGE_CELLS)
+
+    def fluctuation(self, ground: Ground) -> FloatArray:
+        """The factor on velocity in each cell. It fades out before the edges, which it makes unstable."""
+        down = self.rows - _MARGIN_CELLS - np.arange(self.rows)
+        across = np.minimum(np.arange(self.columns), np.arange(self.columns)[::-1]) - EDGE_CELLS
+        fade = np.outer(np.clip(down / _FADE_CELLS, 0, 1), np.clip(across / _FADE_CELLS, 0, 1))
+        return ground.fluctuation((self.rows, self.columns), self.spacing_m) ** fade
 
 
 def plan_grid(

@@ -78,6 +78,9 @@ def _update_velocity(fields, material, surface, edges, row):
         _add(fields, VX, row, i, load(material, (row, BUOYANCY_X, i)) * push)
         push = _across(fields, edges, SXZ, _WHOLE, row, i) + _down(fields, surface, edges, SZZ, _HALF, row, i)
         _add(fields, VZ, row, i, load(material, (row, BUOYANCY_Z, i)) * push)
+    for side, i in ((0, PAD), (LANES, fields.shape[2] - LANES)):
+        for field, node in ((VX, _HALF), (VZ, _WHOLE)):
+            store(fields, (row, field, i), load(fields, (row, field, i)) * load(edges[0], (node, 2, side)))
 
 
 @_inlined

@@ -26,6 +26,9 @@ Point = tuple[float, float]
 
 _SUBCELLS = 16
 _EDGE_LOG_REFLECTION = 16.0
+# As shares of the PML's damping, in the order in which they are tried.
+_EDGE_DRAGS = (0.0, 0.03, 0.1, 0.3)
+_ENERGY_CHECKS = 30
 # Below these a thread costs more than it saves; a band must also outlast the wedges cut from both its ends.
 _CELLS_PER_THREAD = 20_000
 _ROWS_PER_THREAD = 6 * kernel.REACH * STEPS_PER_SAMPLE
@@ -53,37 +56,44 @@ def propagate(
 ) -> FloatArray:
     """Particle velocity in m/s as (x or z, receiver, sample), sampled from time zero.
 
-    `watch` is called with each sample's number and the vz of all cells, in arbitrary units.
+    `watch` is called with each sample's number and the vz of all cells, in arbitrary units. Layers with
+    little loss guide waves whose energy runs against their phase, and a PML amplifies those. If the energy
+    is seen to grow, the run starts again with drag in the side edges, which then reflect a few percent.
     """
-    scheme = Scheme(ground, grid, force)
     reading = sparse.vstack([_sampling(grid, receivers_m, field) for field in (kernel.VX, kernel.VZ)]).tocsr()
     records = np.zeros((grid.samples, reading.shape[0]))
     edges = _band_edges(grid, threads or _cores())
     with ThreadPoolExecutor(len(edges)) as pool:
-        for sample in range(1, grid.samples):
-            scheme.advance_one_sample(sample, edges, pool)
-            records[sample] = reading @ scheme.fields.reshape(-1)
-            report_progress(sample / grid.samples)
-            if watch:
-                watch(sample, scheme.fields[:, kernel.VZ, kernel.PAD :])
-    if not np.isfinite(records).all():
-        raise ParameterError(
-            "The simulation grew without bound. Use a smaller time step or some attenuation."
-        )
-    return scheme.velocity_unit * records.T.reshape(2, len(receivers_m), grid.samples)
+        for drag in _EDGE_DRAGS:
+            scheme = _Scheme(ground, grid, force, drag)
+            for sample in range(1, grid.samples):
+                scheme.advance_one_sample(sample, edges, pool)
+                records[sample] = reading @ scheme.fields.reshape(-1)
+                report_progress(sample / grid.samples)
+                if watch:
+                    watch(sample, scheme.fields[:, kernel.VZ, kernel.PAD :])
+                if (grid.samples - 1 - sample) % (
+                    1 + grid.samples // _ENERGY_CHECKS
+                ) == 0 and scheme.gains_energy(sample):
+                    break
+            else:
+                return scheme.velocity_unit * records.T.reshape(2, len(receivers_m), grid.samples)
+    raise ParameterError("The simulation is unstable: its energy grows. Give the layers some attenuation.")
 
 
-class Scheme:
+class _Scheme:
     """The arrays that the kernel steps. Stress is divided by the surface's impedance, to suit float32."""
 
-    def __init__(self, ground: Ground, grid: Grid, force: LineForce) -> None:
+    def __init__(self, ground: Ground, grid: Grid, force: LineForce, drag: float) -> None:
+        self._interior = grid.interior
+        self._energies: list[float] = []
         shape = _padded_shape(grid)
         self.fields = _aligned_zeros(shape)
         live = self.fields[: -kernel.REACH, : kernel.SXX, kernel.PAD :]
         live[:] = _FLOOR * np.random.default_rng(0).normal(size=live.shape)
         self.material, self.relaxation = _material(ground, grid)
         self.surface = surface_stencils().astype(np.float32)
-        self.sides, self.floor = _edges(ground, grid)
+        self.sides, self.floor = _edges(ground, grid, drag)
         self.side_memory = _aligned_zeros((grid.rows, kernel.MEMORY, 2 * EDGE_CELLS))
         self.floor_memory = _aligned_zeros((EDGE_CELLS, kernel.MEMORY, shape[2]))
 
@@ -100,6 +110,19 @@ class Scheme:
         peak = np.abs(history).max() or 1.0
         self.forces = (history / peak).astype(np.float32)
         self.velocity_unit = peak / (_impedance(ground) * grid.spacing_m)
+
+    def gains_energy(self, sample: int) -> bool:
+        """Whether the interior holds clearly more than it has at any check since the force ended."""
+        if np.abs(self.forces[STEPS_PER_SAMPLE * sample :]).max(initial=0) > 1e-4:
+            return False
+        vx, vz, sxx, szz, sxz, stiff, lame, shear, light_x, light_z = (
+            array[:, quantity, kernel.PAD :][self._interior].astype(float)
+            for array in (self.fields, self.material)
+            for quantity in range(5)
+        )
+        normal = (stiff * (sxx**2 + szz**2) - 2 * lame * sxx * szz) / (stiff**2 - lame**2)
+        self._energies.append(float(np.sum(vx**2 / light_x + vz**2 / light_z + sxz**2 / shear + normal)))
+        return not self._energies[-1] <= 1.15 * min(self._energies) + 1e-6 * max(self._energies[0], 1.0)
 
     def advance_one_sample(self, sample: int, edges: Sequence[int], pool: ThreadPoolExecutor) -> None:
         """Each thread steps a band that narrows as it goes; then the wedges left between them are filled."""
@@ -143,7 +166,7 @@ def _material(ground: Ground, grid: Grid) -> tuple[FloatArray, FloatArray]:
     loss = whole[3].mean(axis=1)
     step = grid.time_step_s / grid.spacing_m
     scale = step / _impedance(ground) * relaxation.stiffening(loss)[:, None]
-    squared = ground.fluctuation((grid.rows, grid.columns), grid.spacing_m) ** 2
+    squared = grid.fluctuation(ground) ** 2
     between = (squared + np.roll(squared, -1, axis=0)) / 2
     between = (between + np.roll(between, -1, axis=1)) / 2
 
@@ -167,8 +190,8 @@ def _material(ground: Ground, grid: Grid) -> tuple[FloatArray, FloatArray]:
     return padded, np.stack([decay, gain], axis=1).astype(np.float32)
 
 
-def _edges(ground: Ground, grid: Grid) -> tuple[FloatArray, FloatArray]:
-    """For both sides and for the floor, as (whole or half node, decay or gain, node)."""
+def _edges(ground: Ground, grid: Grid, drag: float) -> tuple[FloatArray, FloatArray]:
+    """For both sides and for the floor, as (whole or half node, decay or gain or drag, node)."""
     vp = ground.profile(grid.depth_m)[0]
 
     def coefficients(cells_inside: FloatArray, velocity: float) -> FloatArray:
@@ -176,7 +199,8 @@ def _edges(ground: Ground, grid: Grid) -> tuple[FloatArray, FloatArray]:
         damping = 2 * velocity * _EDGE_LOG_REFLECTION / (EDGE_CELLS * grid.spacing_m) * inside**3
         shift = np.pi * grid.dominant_hz * (0.05 + 0.3 * (1 - inside))
         decay = np.exp(-(damping + shift) * grid.time_step_s)
-        return np.stack([decay, damping / (damping + shift) * (decay - 1)], axis=1).astype(np.float32)
+        kept = np.exp(-drag * damping * grid.time_step_s)
+        return np.stack([decay, damping / (damping + shift) * (decay - 1), kept], axis=1).astype(np.float32)
 
     nodes = np.arange(EDGE_CELLS) + np.array([[0.25], [0.75]])
     return coefficients(np.hstack([EDGE_CELLS - nodes, nodes]), vp.mean()), coefficients(nodes, vp[-1])

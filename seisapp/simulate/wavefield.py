@@ -66,9 +66,7 @@ def sensor_response(parameters: SimulationParameters, direction: str) -> Respons
 def model_image(parameters: SimulationParameters) -> tuple[FloatArray, FloatArray, FloatArray]:
     """x, depth and vP of the cells that the solver would use, thinned for display."""
     ground, grid = parameters.ground(), parameters.grid()
-    vp = ground.profile(grid.depth_m)[0][:, None] * ground.fluctuation(
-        (grid.rows, grid.columns), grid.spacing_m
-    )
+    vp = ground.profile(grid.depth_m)[0][:, None] * grid.fluctuation(ground)
     rows, columns = _view(grid)
     return grid.x_m[columns], grid.depth_m[rows], vp[rows, columns]
 
@@ -85,14 +83,14 @@ class _Camera:
         self._view = _view(grid)
         # Frames crowd at the start, where most happens.
         self._samples = np.unique(np.ceil((grid.samples - 1) * np.linspace(0, 1, _FRAMES + 4)[4:] ** 1.5))
-        self._frames: list[FloatArray] = []
+        self._frames: dict[int, FloatArray] = {}
 
     def watch(self, sample: int, vz: FloatArray) -> None:
         if sample in self._samples:
-            self._frames.append(vz[self._view].copy())
+            self._frames[sample] = vz[self._view].copy()
 
     def movie(self) -> Movie:
-        frames = np.array(self._frames)
+        frames = np.array(list(self._frames.values()))
         peak = np.abs(frames).max(axis=(1, 2))
         return Movie(
             x_m=self._grid.x_m[self._view[1]],

@@ -177,6 +177,13 @@ def test_q_allows_for_two_dimensions_and_a_half_space_has_no_reflection():
         assert estimate.q == pytest.approx(8, rel=0.2)
 
 
+def test_a_shallow_reflection_is_taken_out_before_q_is_measured():
+    lossy = KEDAR.changed(deeper_layers="10 2000 1154 2700 100", q=10, duration_s=0.16)
+    result = analysed(session_of(lossy).truth.gather)
+    assert result.layer().thickness_m.value == pytest.approx(10, rel=0.03)
+    assert result.findings.q_amplitudes.q == pytest.approx(10, rel=0.2)
+
+
 def test_the_commands_simulate_stack_analyse_and_refit_edited_tracks(cli, tmp_path):
     folder, tracks = tmp_path / "session", tmp_path / "tracks.csv"
     changes = ("--layers", "10 900 500 2000 100", "--duration", 0.2, "--strokes", 400, "--spacing", 0.12)

@@ -175,3 +175,16 @@ def test_the_longest_step_allowed_stays_stable(vs):
     )
     trace = propagate(ground, grid, LineForce(((0.0, 0.0),), DOWN, PULSE), [(1.0, 0.5)])[1, 0]
     assert np.abs(trace[-50:]).max() < 1e-3 * np.abs(trace).max()
+
+
+@pytest.mark.parametrize(
+    "ground",
+    [
+        Ground(half_space().layers, heterogeneity=0.15),
+        Ground((*half_space().layers, Layer(1, 600, 350, 2000), Layer(2, 300, 173, 1500))),
+    ],
+)
+def test_the_edges_do_not_amplify_scattered_or_guided_waves(ground):
+    grid = plan_grid(ground, points_m=[(1.0, 0.5)], duration_s=0.4, **BAND)
+    trace = propagate(ground, grid, LineForce(((0.0, 0.0),), DOWN, PULSE), [(1.0, 0.5)])[1, 0]
+    assert np.abs(trace[-100:]).max() < 5e-3 * np.abs(trace).max()

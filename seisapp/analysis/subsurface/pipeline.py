@@ -30,6 +30,8 @@ PEAK_ERROR_PERIODS = 0.15
 
 _FIRST_GUESS_M_PER_S = 300.0
 _GOOD_MISFIT = 0.35
+_APART_PERIODS = 2.0
+_MIN_OVERLAPPED_COEFFICIENT = 0.16
 _SAME_VELOCITY = 0.12
 _SHORT_DESCENT_WAVELENGTHS = 0.25
 _MIN_ERROR_PERIODS = 0.003
@@ -88,13 +90,26 @@ def analyse_subsurface(gather: Gather, geometry: Geometry, parameters: Subsurfac
     direct = fit_direct_wave(window, _source_kinds(parameters, section.simulated))
     report_progress(0.7)
     tracks, reflection = _track(window, direct)
-    if reflection and not direct.overlapped and np.nanmin(tracks.reflected_s) < window.end_s:
-        cleared = DirectWindow(replace(section, mean=section.mean - reflection.traces))
-        if (again := refine_direct_wave(cleared, direct.medium, False)).misfit < direct.misfit:
-            window, direct = cleared, again
+    if reflection and _is_near_but_apart(window, direct, reflection):
+        # It is taken out, and the direct wave fitted alone: a standing wave would hide the loss.
+        if direct.overlapped:
+            alone = refine_direct_wave(window, direct.medium, False)
+            if (again := _track(window, alone))[1] is not None:
+                direct, (tracks, reflection) = alone, again
+        if reflection and not direct.overlapped:
+            cleared = DirectWindow(replace(section, mean=section.mean - reflection.traces))
+            if (alone := refine_direct_wave(cleared, direct.medium, False)).misfit < direct.misfit:
+                window, direct = cleared, alone
     amplitudes, spectra = q_from_amplitudes(window, direct), q_from_spectral_ratios(window, direct)
     findings = Findings(tracks, direct, reflection, amplitudes, spectra)
     return Subsurface(section, findings, delay_s, (*gather.notices, *_cautions(section, findings)))
+
+
+def _is_near_but_apart(window: DirectWindow, direct: DirectWave, reflection: Reflection) -> bool:
+    """Whether the reflection lies within the direct wave's window, yet clear of the wave itself."""
+    earliest_s = np.nanmin(reflection.travel_s)
+    gap_s = earliest_s - window.section.distance_m.max() / direct.medium.vp_m_per_s
+    return bool(earliest_s < window.end_s and gap_s * window.dominant_hz >= _APART_PERIODS)
 
 
 def _cautions(section: DepthSection, findings: Findings) -> Iterator[str]:
@@ -163,6 +178,11 @@ def _track(window: DirectWindow, direct: DirectWave) -> tuple[Tracks, Reflection
         direct_s[~steep & (steep.sum() >= MIN_SLICES)] = np.nan
     search = ReflectionSearch(section, section.mean - transform.analytic(model).real, source)
     reflection = search.find(medium.vp_m_per_s)
+    if reflection and direct.overlapped:
+        # Uneven ground alone can leave this much of a standing wave inside the direct one.
+        spreading = np.median(section.distance_m) / (medium.vp_m_per_s * reflection.surface_s)
+        if reflection.amplitude < _MIN_OVERLAPPED_COEFFICIENT * spreading**medium.spreading_power:
+            reflection = None
 
     def error_s(misfit: float) -> float:
         return period_s * max(misfit / (2 * np.pi), _MIN_ERROR_PERIODS)
