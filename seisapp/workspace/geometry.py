@@ -14,14 +14,19 @@ _SIMULATED_FIELDS = {
 }
 
 
+def simulation_facts(workspace: Workspace, dataset_id: str) -> dict[str, float]:
+    """What a simulation put into the dataset; nothing for a recording."""
+    dataset = workspace.datasets.get(dataset_id)
+    simulated_session = dataset.simulated and dataset.kind == HAMMER.name
+    truth = workspace.datasets.load(HAMMER, dataset_id).truth if simulated_session else None
+    return truth.facts if truth else {}
+
+
 def load_geometry(workspace: Workspace, dataset_id: str) -> Geometry:
     """The edited geometry; or else a simulation's own; or else InSight's."""
     if stored := workspace.datasets.read_document(dataset_id, _KEY):
         return Geometry(**stored)
-    dataset = workspace.datasets.get(dataset_id)
-    simulated_session = dataset.simulated and dataset.kind == HAMMER.name
-    truth = workspace.datasets.load(HAMMER, dataset_id).truth if simulated_session else None
-    facts = truth.facts if truth else {}
+    facts = simulation_facts(workspace, dataset_id)
     return Geometry().changed(
         **{field: facts[fact] for fact, field in _SIMULATED_FIELDS.items() if fact in facts}
     )

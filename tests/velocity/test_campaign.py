@@ -99,3 +99,12 @@ def test_geometry_is_a_simulations_own_until_edited(workspace):
     assert load_geometry(workspace, dataset_id) == edited
     save_geometry(workspace, dataset_id, None)
     assert load_geometry(workspace, dataset_id) == own
+
+
+def test_a_simulated_pulse_without_an_onset_is_flagged(workspace, jobs):
+    session = simulate_hammering(HammerScenario(strokes=24))
+    smooth = replace(session, truth=replace(session.truth, facts={"source_delay_s": 0.01}))
+    ids = [add_session(workspace, session, "Sharp").id, add_session(workspace, smooth, "Smooth").id]
+    prepared(jobs, ids)
+    notices = load_campaign(workspace, ids, VelocityParameters())[0].notices
+    assert [notice.split(":")[0] for notice in notices if "no sharp onset" in notice] == ["Smooth"]

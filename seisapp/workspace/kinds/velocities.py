@@ -14,7 +14,7 @@ from seisapp.model.gather import Gather
 from seisapp.model.parameters import Parameters
 from seisapp.model.picks import PHASES
 from seisapp.reconstruct.parameters import ReconstructionParameters
-from seisapp.workspace.geometry import load_geometry
+from seisapp.workspace.geometry import load_geometry, simulation_facts
 from seisapp.workspace.jobs import JobContext, Jobs
 from seisapp.workspace.kinds.reconstruction import RECONSTRUCT, load_gather
 from seisapp.workspace.kinds.sessions import HAMMER
@@ -24,6 +24,10 @@ from seisapp.workspace.store import Workspace
 
 _RECONSTRUCTIONS_AT_ONCE = 3
 _POLL_S = 0.1
+_NO_SHARP_ONSET = (
+    "The simulated pulse swells out of nothing and has no sharp onset, so first breaks come late and these "
+    "velocities are too low."
+)
 
 
 class _Request(Parameters):
@@ -62,13 +66,16 @@ def load_campaign(
         if gather is None:
             waiting.append(dataset.name)
             continue
-        measured[dataset.id] = measure_strokes(
+        strokes = measure_strokes(
             replace(gather, simulated=gather.simulated or dataset.simulated),
             picks,
             geometry=load_geometry(workspace, dataset.id),
             parameters=parameters,
             name=dataset.name,
         )
+        if simulation_facts(workspace, dataset.id).get("source_delay_s"):
+            strokes = replace(strokes, notices=(*strokes.notices, _NO_SHARP_ONSET))
+        measured[dataset.id] = strokes
     no_times = {place for place, id in enumerate(measured) if id in excluded}
     no_incidence = no_times | {place for place, id in enumerate(measured) if id in without_incidence}
     sessions = list(measured.values())
