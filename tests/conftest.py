@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -23,6 +24,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def refuse_other_hosts(event, arguments):
+    if event in ("socket.connect", "socket.sendto") and isinstance(arguments[1], tuple):
+        assert arguments[1][0] in ("127.0.0.1", "::1", "localhost"), f"a test reached for {arguments[1]}"
+
+
+sys.addaudithook(refuse_other_hosts)
 
 
 def skip_unless_ci(reason):

@@ -29,6 +29,11 @@ Inventory = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Station metadata: StationXML, dataless SEED or RESP.")
 ]
 
+WorkspaceFolder = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where data is stored. Default: $SEISAPP_WORKSPACE or ~/.seisapp."),
+]
+
 Command = Callable[..., None]
 
 

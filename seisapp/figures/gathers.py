@@ -77,7 +77,8 @@ def gathers_figure(
     limit = (_DENSITY_TRACES if display.style == "density" else _WIGGLE_TRACES) // len(panels)
     across, down = math.ceil(len(numbers[rows]) / limit), math.ceil(len(time_ms[columns]) / _SAMPLES)
 
-    traces, notes, layout = [], [], {}
+    traces, notes = [], []
+    layout: dict[str, Any] = {}
     width = (1 + _GAP) / len(panels)
     for index, panel in enumerate(panels):
         suffix = str(index + 1) if index else ""
@@ -107,8 +108,10 @@ def gathers_figure(
     span_ms = np.round([time_ms[-1] + np.ptp(time_ms[:2]), time_ms[0]], 6).tolist()
     kept = f"{keep_zoom} {span_ms}"
     layout["yaxis"] = {"title": {"text": time_title}, "range": span_ms, "showgrid": False, "uirevision": kept}
-    bar = {"title": {"text": plain(units) if display.normalise == "gather" else "of peak", "side": "right"}}
-    bar |= {"thickness": 10, "outlinewidth": 0, "exponentformat": "SI", "xpad": 4}  # type: ignore[dict-item]
+    bar: dict[str, Any] = {
+        "title": {"text": plain(units) if display.normalise == "gather" else "of peak", "side": "right"}
+    }
+    bar |= {"thickness": 10, "outlinewidth": 0, "exponentformat": "SI", "xpad": 4}
     layout["coloraxis"] = {"colorscale": DIVERGING, "cmin": -clip, "cmax": clip, "colorbar": bar}
     thinned = len(numbers) > limit or len(time_ms) > _SAMPLES
     figure = go.Figure(traces, {"template": {}, "annotations": notes, "meta": {"thinned": thinned}, **layout})

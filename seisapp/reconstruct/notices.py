@@ -35,7 +35,7 @@ def about_samples(problem: Problem, recorded: StrokeSamples, status: IntArray) -
     if problem.cutter.clipped_samples:
         yield f"The record is clipped: {problem.cutter.clipped_samples} samples at its limits were left out."
     end_s = problem.parameters.window_s[1]
-    short = (np.isnan(recorded.values) & (recorded.time_s < end_s - 1e-6)).any(axis=2)
+    short = (np.isnan(recorded.values) & (recorded.time_s < end_s - 1e-6)).sum(axis=2) > 0
     if incomplete := int(short[:, used].any(axis=0).sum()):
         yield f"Samples are missing (a gap, NaN or clipping) from {_strokes(incomplete)}; the rest were used."
     if end_s > problem.cutter.spacing_s:

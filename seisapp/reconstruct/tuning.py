@@ -41,9 +41,10 @@ def auto_tune(
     *,
     runner: Runner = run_in_place,
 ) -> Tuning:
-    """Sweep the wavelet, the slowness range and σ in turn, each from the best so far; σ starts as measured."""
+    """Sweep the wavelet, slowness and σ in turn, each from the best so far. σ starts as measured."""
     bench = _Bench(session, parameters or ReconstructionParameters(), runner)
-    current, points, best = bench.base.changed(sigma=None), [], 0
+    current, best = bench.base.changed(sigma=None), 0
+    points: list[TuningPoint] = []
     for name in _TUNED_SETTINGS:
         own = getattr(current, name)
         values = [own, *(value for value in bench.usual_values(name) if value != own)]

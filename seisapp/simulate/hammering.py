@@ -127,7 +127,8 @@ def _pulse(s: ComplexArray, frequency_hz: FloatArray) -> ComplexArray:
     """The transform of t e^(−αt) sin ωt, which starts at zero and peaks near one (Berlage's wavelet)."""
     angular = 2 * np.pi * frequency_hz
     decay = 0.45 * angular
-    return np.e * decay * 2 * angular * (s + decay) / ((s + decay) ** 2 + angular**2) ** 2
+    damped: ComplexArray = s + decay
+    return damped / (damped**2 + angular**2) ** 2 * (2 * np.e * decay * angular)
 
 
 def _damped_sine(s: ComplexArray, frequency_hz: float, decay_per_s: float) -> ComplexArray:

@@ -1,14 +1,13 @@
 """Putting the dashboard together."""
 
 import logging
-import os
-from pathlib import Path
 
 from dash import Dash
 from flask import Flask
 
 from seisapp.model.errors import SeisappError
 from seisapp.model.resources import bundled_folder
+from seisapp.web.access import HEALTH_PATH, Guard
 from seisapp.web.components.feedback import notify
 from seisapp.web.services import ServerSettings, cache
 from seisapp.web.shell import all_pages, shell
@@ -16,7 +15,7 @@ from seisapp.workspace.cluster import ClusterWorkers
 from seisapp.workspace.demo_builder import build_missing_demos
 from seisapp.workspace.jobs import Jobs
 from seisapp.workspace.kinds.reconstruction import warm_up
-from seisapp.workspace.store import Workspace
+from seisapp.workspace.store import Workspace, default_folder
 from seisapp.workspace.workers import LocalWorkers
 
 _log = logging.getLogger(__name__)
@@ -24,9 +23,7 @@ _log = logging.getLogger(__name__)
 
 def create_server(settings: ServerSettings) -> Flask:
     """The WSGI application. Dash's callbacks are global, so a process can hold only one."""
-    workspace = Workspace(
-        settings.workspace or os.environ.get("SEISAPP_WORKSPACE") or Path.home() / ".seisapp"
-    )
+    workspace = Workspace(settings.workspace or default_folder())
     jobs = Jobs(
         workspace, ClusterWorkers(settings.scheduler) if settings.scheduler else LocalWorkers(warm_up=warm_up)
     )
@@ -35,7 +32,7 @@ def create_server(settings: ServerSettings) -> Flask:
     server = Flask(__name__, static_folder=None)
     server.config.update(SEISAPP_SETTINGS=settings, SEISAPP_JOBS=jobs)
     server.register_error_handler(SeisappError, lambda error: ({"error": str(error)}, 400))
-    server.add_url_rule("/health", "health", lambda: {"status": "ok"})
+    server.add_url_rule(HEALTH_PATH, "health", lambda: {"status": "ok"})
     cache.init_app(server)
     for page in all_pages():
         if page.routes:
@@ -48,8 +45,15 @@ def create_server(settings: ServerSettings) -> Flask:
         assets_folder=str(bundled_folder("assets")),
         suppress_callback_exceptions=True,
         on_error=_show_error,
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{settings.access.prefix}/",
     )
     dashboard.layout = shell()
+    icon = f'<link rel="icon" href="{dashboard.get_asset_url("favicon.svg")}">'
+    dashboard.index_string = dashboard.index_string.replace("{%favicon%}", icon).replace(
+        "<html>", '<html lang="en">'
+    )
+    server.wsgi_app = Guard(server.wsgi_app, settings.access)  # type: ignore[method-assign]
     return server
 
 

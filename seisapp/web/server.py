@@ -20,10 +20,17 @@ def serve(settings: ServerSettings, *, host: str, port: int, open_browser: bool)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         try:
-            server = waitress.create_server(application, host=host, port=port, threads=_THREADS)
+            server = waitress.create_server(
+                application, host=host, port=port, threads=_THREADS, clear_untrusted_proxy_headers=False
+            )
         except (OSError, ValueError) as error:
             raise SeisappError(f"Cannot listen on {host}:{port}: {error}. Try another --port.") from error
-        address = f"http://{host}:{getattr(server, 'effective_port', port)}/"
+        access, name = (
+            settings.access,
+            {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host),
+        )
+        address = f"http://{name}:{getattr(server, 'effective_port', port)}{access.prefix}/"
+        address += f"?token={access.token}" if access.token else ""
         print(f"seisapp is at {address} (Ctrl+C stops it)", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

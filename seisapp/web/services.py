@@ -1,11 +1,12 @@
 """What callbacks reach for: the workspace, its jobs and the figure cache."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from flask import current_app
 from flask_caching import Cache
 
+from seisapp.web.access import Access
 from seisapp.workspace.jobs import Jobs
 from seisapp.workspace.store import Workspace
 
@@ -18,6 +19,7 @@ class ServerSettings:
     workspace: Path | None = None
     data_folder: Path | None = None
     scheduler: str | None = None
+    access: Access = field(default_factory=Access)
 
 
 def settings() -> ServerSettings:

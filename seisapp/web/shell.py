@@ -12,6 +12,7 @@ from seisapp.model.errors import SeisappError
 from seisapp.web import pages
 from seisapp.web.components.feedback import NOTIFICATIONS, empty_state
 from seisapp.web.page import Page
+from seisapp.web.tour import tour_bar
 
 _THEME = {
     "fontFamily": "Inter, system-ui, sans-serif",
@@ -37,6 +38,9 @@ def shell() -> Component:
         [
             dcc.Link("seisapp", href=get_relative_path("/"), className="brand"),
             html.Nav(id="navigation", **{"aria-label": "Pages"}),
+            dmc.Button(
+                "Aa", id="presentation-toggle", variant="default", px=8, **{"aria-label": "Presentation mode"}
+            ),
             dmc.ColorSchemeToggle(
                 id="theme-toggle",
                 lightIcon="☀",
@@ -51,12 +55,16 @@ def shell() -> Component:
         [
             dcc.Location(id="address", refresh=False),
             dmc.NotificationContainer(id=NOTIFICATIONS, position="bottom-right"),
-            header,
-            html.Main(id="page"),
+            html.Div([header, html.Div(id="tour"), html.Main(id="page")], id="frame"),
         ],
         theme=_THEME,
         defaultColorScheme="auto",
     )
+
+
+@callback(Output("tour", "children"), Input("address", "href"))
+def _guide(href: str) -> list[Component]:
+    return tour_bar(dict(parse_qsl(urlsplit(href).query)).get("tour"))
 
 
 @callback(Output("page", "children"), Output("navigation", "children"), Input("address", "href"))
@@ -64,8 +72,6 @@ def _route(href: str) -> tuple[Component, list[Component]]:
     address = urlsplit(href)
     path = "/" + (strip_relative_path(address.path) or "")
     current = next((page for page in all_pages() if page.path == path), None)
-    if current is None and path == "/":
-        current = next((page for page in all_pages() if page.order is not None), None)
     links = [
         html.A(
             page.title,
@@ -79,6 +85,8 @@ def _route(href: str) -> tuple[Component, list[Component]]:
     if current is None:
         return empty_state("There is no such page", "Choose one from the bar above."), links
     try:
-        return current.layout(dict(parse_qsl(address.query))), links
+        # A new key makes React start afresh, even when a link leads to the page already on show.
+        page = current.layout(dict(parse_qsl(address.query)))
+        return html.Div(page, key=href, className="page"), links
     except SeisappError as error:
         return empty_state("This link cannot be shown", str(error)), links

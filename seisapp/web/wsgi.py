@@ -1,8 +1,13 @@
 """The dashboard for a WSGI server of the user's choice."""
 
+import os
 import threading
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+if TYPE_CHECKING:
+    from seisapp.web.access import Access
 
 
 class LazyApplication:
@@ -18,5 +23,17 @@ class LazyApplication:
                 from seisapp.web.application import create_server
                 from seisapp.web.services import ServerSettings
 
-                self._application = create_server(ServerSettings())
+                self._application = create_server(ServerSettings(access=_access_from_environment()))
         return self._application(environ, start_response)
+
+
+def _access_from_environment() -> "Access":
+    from seisapp.web.access import access_for
+
+    token, names = os.environ.get("SEISAPP_TOKEN"), os.environ.get("SEISAPP_ALLOW_HOST", "").split()
+    access = access_for(
+        "localhost", token=token, names=names, prefix=os.environ.get("SEISAPP_PATH_PREFIX", "")
+    )
+    if access.token and not token:
+        print(f"seisapp's token is {access.token}", flush=True)
+    return access

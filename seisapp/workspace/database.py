@@ -1,6 +1,7 @@
 """The workspace's SQLite index: its schema, its format version and its connections."""
 
 import sqlite3
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -79,6 +80,10 @@ class Database:
             connection.execute("PRAGMA journal_mode = WAL")
             for version, script in enumerate(MIGRATIONS[stored:], start=stored + 1):
                 connection.executescript(f"BEGIN; {script} PRAGMA user_version = {version}; COMMIT;")
+        # While one connection stays open, SQLite keeps its shared files, so a full disk can still be read.
+        keeper = sqlite3.connect(path, check_same_thread=False)
+        keeper.execute("SELECT count(*) FROM datasets").fetchall()
+        self.close = weakref.finalize(self, keeper.close)
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:

@@ -1,10 +1,11 @@
 """Starting, watching and cancelling jobs."""
 
 import logging
+import shutil
 import threading
 import time
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,8 @@ class Jobs:
         self._active: dict[str, tuple[threading.Thread, threading.Event]] = {}
         self._lock = threading.Lock()
         self._closing = False
+        # Ends that a full disk kept out of the index. They are shown, and written when there is room.
+        self._unrecorded: dict[str, tuple[RunState, str]] = {}
         self._ownership = FileLock(workspace.folder / "server.lock", thread_local=False)
         try:
             self._ownership.acquire(timeout=0)
@@ -64,8 +67,8 @@ class Jobs:
             raise WorkspaceError(f"Another seisapp is already serving {workspace.folder}.") from None
         for run in workspace.runs.listed(state=RunState.RUNNING):
             workspace.runs.end(run.id, RunState.INTERRUPTED)
-        for leftover in workspace.folder.rglob(f"{PARTIAL_PREFIX}*"):
-            leftover.unlink()
+        for leftover in list(workspace.folder.rglob(f"{PARTIAL_PREFIX}*")):
+            shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink(missing_ok=True)
 
     def submit(
         self, kind: JobKind[Any, Any], dataset_id: str | None, parameters: Parameters, *inputs: str
@@ -83,6 +86,7 @@ class Jobs:
                 if len(self._active) >= MAX_RUNNING_JOBS:
                     raise WorkspaceError(f"{MAX_RUNNING_JOBS} jobs are running. Wait for one, or cancel one.")
                 self.workspace.runs.start(run_id, kind.name, dataset_id, parameters, inputs)
+                self._unrecorded.pop(run_id, None)
                 if (run := self.workspace.runs.get(run_id)).state is RunState.RUNNING:
                     cancelled = threading.Event()
                     arguments = (kind, run, parameters, cancelled)
@@ -99,6 +103,9 @@ class Jobs:
         """The run's row once it has ended, or as it stands after `timeout_s`."""
         if job := self._active.get(run_id):
             job[0].join(timeout_s)
+        if end := self._unrecorded.pop(run_id, None):
+            self._record_end(run_id, *end)
+            return replace(self.workspace.runs.get(run_id), state=end[0], message=end[1])
         return self.workspace.runs.get(run_id)
 
     def close(self) -> None:
@@ -127,10 +134,18 @@ class Jobs:
             result = kind.compute(context, parameters)
             runs.finish(run.id, result, kind.summarise(result))
         except Exception as error:
+            state, reason = RunState.FAILED, str(error)
             if cancelled.is_set():
-                runs.end(run.id, RunState.INTERRUPTED if self._closing else RunState.CANCELLED)
-            elif isinstance(error, SeisappError):
-                runs.end(run.id, RunState.FAILED, str(error))
-            else:
+                state, reason = RunState.INTERRUPTED if self._closing else RunState.CANCELLED, ""
+            elif isinstance(error, OSError) and error.strerror:
+                reason = f"Cannot use {error.filename or 'the disk'}: {error.strerror}."
+            elif not isinstance(error, SeisappError):
                 _log.exception("The %s job %s failed", kind.name, run.id)
-                runs.end(run.id, RunState.FAILED, f"{type(error).__name__}: {error}")
+                reason = f"{type(error).__name__}: {error}"
+            self._record_end(run.id, state, reason)
+
+    def _record_end(self, run_id: str, state: RunState, reason: str) -> None:
+        try:
+            self.workspace.runs.end(run_id, state, reason)
+        except WorkspaceError:
+            self._unrecorded[run_id] = state, reason

@@ -1,5 +1,6 @@
 """The workspace folder."""
 
+import os
 from pathlib import Path
 
 from seisapp.model.errors import WorkspaceError
@@ -7,6 +8,10 @@ from seisapp.workspace.database import Database
 from seisapp.workspace.datasets import Datasets
 from seisapp.workspace.record_cache import RecordCache
 from seisapp.workspace.runs import Runs
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get("SEISAPP_WORKSPACE") or Path.home() / ".seisapp")
 
 
 class Workspace:

@@ -11,16 +11,15 @@ from seisapp.workspace.runs import RunState
 from seisapp.workspace.store import Workspace
 
 ROOT = Path(__file__).resolve().parents[2]
+SERVE = (sys.executable, "-m", "seisapp", "serve")
 
 
 class Dashboard:
-    def __init__(self, folder, *flags, port=0):
+    def __init__(self, folder, *flags, port=0, command=SERVE, cwd=ROOT, env=None):
         self.log_path = Path(f"{folder}.log")
-        command = [sys.executable, "-m", "seisapp", "serve", "--no-browser", "--port", str(port)]
+        words = [*command, "--no-browser", "--port", port, "--workspace", folder, *flags]
         with self.log_path.open("w") as log:
-            self.process = subprocess.Popen(
-                [*command, "--workspace", str(folder), *map(str, flags)], stdout=log, stderr=log, cwd=ROOT
-            )
+            self.process = subprocess.Popen(list(map(str, words)), stdout=log, stderr=log, cwd=cwd, env=env)
         found = wait_until(self._announced_address, "the server to start")
         self.url, self.port = found[0], int(found[1])
         self.workspace = Workspace(folder)

@@ -3,16 +3,13 @@ from typing import Annotated
 
 import typer
 
-from seisapp.cli.options import Scheduler
+from seisapp.cli.options import Scheduler, WorkspaceFolder
 
 
 def command(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    workspace: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Where data is stored. Default: $SEISAPP_WORKSPACE or ~/.seisapp."),
-    ] = None,
+    workspace: WorkspaceFolder = None,
     data_folder: Annotated[
         Path | None,
         typer.Option(
@@ -21,10 +18,26 @@ def command(
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
     scheduler: Scheduler = None,
+    token: Annotated[
+        str | None,
+        typer.Option(envvar="SEISAPP_TOKEN", help="Required of every user. Made up if one is needed."),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", envvar="SEISAPP_ALLOW_HOST", help="A name that users reach the server by."
+        ),
+    ] = None,
+    path_prefix: Annotated[
+        str,
+        typer.Option(metavar="PATH", envvar="SEISAPP_PATH_PREFIX", help="The path it has behind a proxy."),
+    ] = "",
 ) -> None:
     """Start the dashboard."""
+    from seisapp.web.access import access_for
     from seisapp.web.server import serve
     from seisapp.web.services import ServerSettings
 
-    settings = ServerSettings(workspace=workspace, data_folder=data_folder, scheduler=scheduler)
+    access = access_for(host, token=token, names=allow_host or (), prefix=path_prefix)
+    settings = ServerSettings(workspace, data_folder, scheduler, access)
     serve(settings, host=host, port=port, open_browser=browser)

@@ -98,7 +98,7 @@ def triggers_figure(
     if true_shift_s is not None:
         rings = {"mode": "markers", "marker": {"symbol": "circle-open", "size": 9, "color": MUTED}}
         x, y = numbers[used], 1000 * true_shift_s[used]
-        panels.add(0, type="scatter", x=x, y=y, name="Truth (simulated)", showlegend=True, **rings)
+        panels.add(0, 0, type="scatter", x=x, y=y, name="Truth (simulated)", showlegend=True, **rings)
     bars = {"array": 2000 * result.trigger_uncertainty_s[used], "width": 0, "color": translucent(BLUE, 0.45)}
     title = "Shift added to each listed time, with its 95 % interval"
     if not result.trigger_shift_s.any():
@@ -142,6 +142,13 @@ def _per_stroke(
             marker = {"symbol": "x", "size": 9, "color": colour} if colour else {"size": 4.5, "color": BLUE}
             more = {"name": name, "legendgroup": name, "showlegend": legend, **({} if colour else used)}
             panels.add(
-                row, type="scatter", mode="markers", x=strokes + 1, y=values[strokes], marker=marker, **more
+                row,
+                0,
+                type="scatter",
+                mode="markers",
+                x=strokes + 1,
+                y=values[strokes],
+                marker=marker,
+                **more,
             )
     panels.label(row, 0, f"<b>{title}</b>")

@@ -33,7 +33,7 @@ def stroke_figure(
         panels.line(row, 0, time_ms, trace, "Reconstruction", BLUE, width=1.6, legend=first)
         dots = {"mode": "markers", "marker": {"color": ORANGE, "size": 7}, "legendgroup": "samples"}
         x, y = 1000 * samples.time_s[row, stroke], samples.values[row, stroke]
-        panels.add(row, type="scatter", x=x, y=y, name="Recorded samples", showlegend=first, **dots)
+        panels.add(row, 0, type="scatter", x=x, y=y, name="Recorded samples", showlegend=first, **dots)
         panels.y_axis(row, title=plain(f"{gather.components[row]} ({gather.units})"), exponentformat="SI")
     title = "Relative time (ms)" if gather.time_zero_is_relative else "Time after the stroke (ms)"
     panels.share_x(rows, title=title)

@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from dash import dcc
 
@@ -14,9 +14,15 @@ def file_name(name: str, suffix: str) -> str:
     return (re.sub(r"\W+", "-", name).strip("-")[:60] or "seisapp") + suffix
 
 
-def download(write: Callable[[Path], object], name: str, suffix: str) -> Any:
-    """The data for a `dcc.Download`."""
-    with tempfile.TemporaryDirectory() as folder:
+def written_file(write: Callable[[Path], object], suffix: str) -> BinaryIO:
+    """What `write` writes, open for reading. Its space is given back when it is closed."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder) / f"download{suffix}"
         write(path)
-        return dcc.send_bytes(path.read_bytes(), file_name(name, suffix))
+        return path.open("rb")
+
+
+def download(write: Callable[[Path], object], name: str, suffix: str) -> Any:
+    """The data for a `dcc.Download`."""
+    with written_file(write, suffix) as file:
+        return dcc.send_bytes(file.read(), file_name(name, suffix))

@@ -69,7 +69,13 @@ def plot(
         config=_PLOT_CONFIG | config,
         className="plot-graph",
     )
-    return html.Div(graph, className="plot", style={"flexGrow": weight})
+    saving = [
+        html.Button(kind.upper(), title=f"Save as {kind.upper()}", **{"data-format": kind})
+        for kind in ("svg", "png", "csv")
+    ]
+    return html.Div(
+        [graph, html.Div(saving, className="plot-saving")], className="plot", style={"flexGrow": weight}
+    )
 
 
 def statistic(label: str, value: str, help: str = "") -> Component:
@@ -78,9 +84,18 @@ def statistic(label: str, value: str, help: str = "") -> Component:
 
 
 def table(
-    id: str, columns: Sequence[Mapping[str, Any]], rows: Sequence[Any] = (), **options: Any
+    id: str,
+    columns: Sequence[Mapping[str, Any]],
+    rows: Sequence[Any] = (),
+    *,
+    weight: float = 1,
+    row_id: str | None = None,
+    **options: Any,
 ) -> Component:
-    """An AG Grid that fills its share of the stage. `options` are AG Grid's grid options."""
+    """An AG Grid that fills its share of the stage. `options` are AG Grid's grid options.
+
+    With `row_id`, the name of a field, rows keep their selection when the data changes.
+    """
     grid = dag.AgGrid(
         id=id,
         columnDefs=list(columns),
@@ -88,5 +103,6 @@ def table(
         defaultColDef={"flex": 1, "minWidth": 70},
         dashGridOptions={"theme": {"function": _GRID_THEME}, **options},
         style={"height": "100%"},
+        **({"getRowId": f"params.data.{row_id}"} if row_id else {}),
     )
-    return html.Div(grid, className="table")
+    return html.Div(grid, className="table", style={"flexGrow": weight})

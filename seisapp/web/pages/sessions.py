@@ -25,6 +25,7 @@ from seisapp.web.components.feedback import empty_state, notices, simulated_badg
 from seisapp.web.components.layout import plot, row, section, statistic, toolbar, workbench
 from seisapp.web.components.zoom import follow_zoom, ranges_in
 from seisapp.web.page import Page, Query
+from seisapp.web.report.page import REPORT_ROUTES, report_link
 from seisapp.workspace.datasets import Dataset
 from seisapp.workspace.kinds.sessions import GATHER, HAMMER
 
@@ -78,7 +79,9 @@ def _show(dataset_id: str | None) -> Any:
     onward = dcc.Link(dmc.Button(f"{label} →", id="sessions-onward"), href=link_to(path, session=dataset.id))
     heading = [
         toolbar(
-            html.H2(dataset.name), simulated_badge(dataset.simulated), html.Div(onward, className="at-end")
+            html.H2(dataset.name),
+            simulated_badge(dataset.simulated),
+            html.Div([report_link(dataset.id), onward], className="toolbar at-end"),
         ),
         html.Div(dataset.notes, className="help") if dataset.notes else None,
     ]
@@ -145,4 +148,4 @@ def _refine(zoom: Any, dataset_id: str) -> Any:
 
 follow_zoom(_RECORD, _ZOOM)
 keep_in_address(session=Input(_PICKER.id, "value"))
-PAGE = Page("/sessions", "Sessions", 10, _layout)
+PAGE = Page("/sessions", "Sessions", 10, _layout, REPORT_ROUTES)

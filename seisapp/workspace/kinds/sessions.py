@@ -29,12 +29,16 @@ def add_session(workspace: Workspace, session: HammerSession, name: str) -> Data
     return workspace.datasets.add(HAMMER, session, name=name, simulated=session.simulated, summary=summary)
 
 
-def add_gather(workspace: Workspace, gather: Gather, name: str) -> Dataset:
-    summary = {
+def summarise_gather(gather: Gather) -> dict[str, Any]:
+    return {
         "traces": gather.trace_count,
         "components": "".join(gather.components),
         "rate_hz": gather.sampling_rate_hz,
         "start_s": None if gather.trigger_ns is None else int(gather.trigger_ns[0]) / NS_PER_S,
         "duration_s": len(gather.time_s) * gather.sample_interval_s,
     }
+
+
+def add_gather(workspace: Workspace, gather: Gather, name: str) -> Dataset:
+    summary = summarise_gather(gather)
     return workspace.datasets.add(GATHER, gather, name=name, simulated=gather.simulated, summary=summary)

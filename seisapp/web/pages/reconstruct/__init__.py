@@ -40,6 +40,7 @@ def _layout(query: Query) -> Component:
         html.Div(choosers, className="toolbar for-stroke for-spectra for-triggers"),
         dmc.SegmentedControl(id=Id.COMPONENT, data=[], value=component, **{"aria-label": "Component"}),
         summary.export_menu(),
+        html.Div(id=Id.REPORT),
     ]
     stage = [
         view_tabs(Id.VIEW, VIEWS, query.get("view")),

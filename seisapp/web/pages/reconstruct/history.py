@@ -29,8 +29,7 @@ _COLUMNS = {
 
 def runs_panel(compared: list[str]) -> Component:
     columns = [{"field": field, "headerName": title} for field, title in _COLUMNS.items()]
-    grid = table(Id.RUNS, columns, rowSelection={"mode": "multiRow", "headerCheckbox": False})
-    grid.children.getRowId = "params.data.id"
+    grid = table(Id.RUNS, columns, row_id="id", rowSelection={"mode": "multiRow", "headerCheckbox": False})
     return html.Div([grid, dcc.Store(id=Id.COMPARED, data=compared)], className="plot-row for-runs")
 
 

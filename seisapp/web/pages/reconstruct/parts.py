@@ -35,6 +35,7 @@ class Id(StrEnum):
     SWEEP_PLOT = "reconstruct-sweep-plot"
     RUNS = "reconstruct-runs"
     COMPARED = "reconstruct-compared"
+    REPORT = "reconstruct-report"
     DOWNLOAD = "reconstruct-download"
 
 

@@ -20,6 +20,7 @@ from seisapp.web.components.feedback import notices, simulated_badge
 from seisapp.web.components.layout import statistic
 from seisapp.web.pages.reconstruct.parts import JOB, PICKER, Id
 from seisapp.web.pages.reconstruct.running import chosen_stroke
+from seisapp.web.report.page import report_link
 from seisapp.workspace.kinds.reconstruction import RECONSTRUCT
 from seisapp.workspace.kinds.sessions import HAMMER
 
@@ -45,12 +46,13 @@ def _shown(session_id: str | None, run_id: str | None) -> Reconstruction | None:
     Output(Id.SLOWNESS_NOTE, "children"),
     Output(Id.COMPONENT, "data"),
     Output("reconstruct-export", "disabled"),
+    Output(Id.REPORT, "children"),
     Input(PICKER.id, "value"),
     Input(JOB.finished, "data"),
 )
 def _summarise(session_id: str | None, run_id: str | None) -> tuple[Any, ...]:
     if not session_id:
-        return [], [], [], no_update, True
+        return [], [], [], no_update, True, None
     session, result = services.workspace().datasets.load(HAMMER, session_id), _shown(session_id, run_id)
     names = result.gather.components if result else map(component_of, session.recording.channel_ids)
     components = [{"value": str(index), "label": name} for index, name in enumerate(names)]
@@ -62,6 +64,7 @@ def _summarise(session_id: str | None, run_id: str | None) -> tuple[Any, ...]:
         None if descends else html.Div(_NO_DEPTHS, className="help"),
         components,
         result is None,
+        report_link(session_id, run_id),
     )
 
 

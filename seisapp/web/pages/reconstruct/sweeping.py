@@ -78,7 +78,7 @@ def _start(
     if ctx.triggered_id == AUTO_TUNE_BUTTON:
         run_id = services.jobs().submit(AUTO_TUNE, session_id, base).id
         return run_id, run_id, "sweep"
-    sweep = SweepParameters(base=base, vary=vary, values=(typed or "").replace(",", " ").split())
+    sweep = SweepParameters(base=base, vary=vary, values=tuple((typed or "").replace(",", " ").split()))
     return services.jobs().submit(SWEEP, session_id, sweep).id, None, no_update
 
 

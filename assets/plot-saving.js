@@ -1,0 +1,65 @@
+// The SVG, PNG and CSV buttons on every plot.
+(() => {
+  const save = (address, name) => Object.assign(document.createElement("a"), { href: address, download: name }).click();
+
+  // The dark theme is only a style sheet, so a saved picture has the light colours, on white.
+  const saveImage = async (graph, format, name) => {
+    const layout = { ...graph.layout, paper_bgcolor: "white", plot_bgcolor: "white" };
+    const size = { width: graph.clientWidth, height: graph.clientHeight, scale: format === "png" ? 2 : 1 };
+    save(await window.Plotly.toImage({ data: graph.data, layout }, { format, ...size }), name);
+  };
+
+  const cell = (value) => {
+    if (value === undefined || value === null || Number.isNaN(value)) return "";
+    if (typeof value === "number") return String(value);
+    const text = new DOMParser().parseFromString(String(value), "text/html").body.textContent;
+    // A spreadsheet would run text that starts like a formula.
+    const guarded = /^[=+\-@\t\r]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
+    return `"${guarded.replaceAll('"', '""')}"`;
+  };
+
+  const coordinate = (trace, axis, index) =>
+    trace[axis] ? trace[axis][index] : (trace[`${axis}0`] ?? 0) + index * (trace[`d${axis}`] ?? 1);
+
+  function* points(trace) {
+    if (trace.z) {
+      for (const [row, values] of Array.from(trace.z).entries()) {
+        for (let column = 0; column < values.length; column++) {
+          yield [coordinate(trace, "x", column), coordinate(trace, "y", row), values[column]];
+        }
+      }
+    } else if (trace.r) {
+      for (let index = 0; index < trace.r.length; index++) yield [trace.theta?.[index], trace.r[index], null];
+    } else {
+      for (let index = 0; index < (trace.x ?? trace.y ?? []).length; index++) {
+        yield [coordinate(trace, "x", index), coordinate(trace, "y", index), null];
+      }
+    }
+  }
+
+  const saveNumbers = (graph, name) => {
+    const lines = ["series,x_axis,y_axis,x,y,z"];
+    for (const trace of graph._fullData) {
+      const axes = ["x", "y"].map((letter) => graph._fullLayout[`${letter}axis${trace[`${letter}axis`]?.slice(1) ?? ""}`]);
+      const titles = axes.map((axis) => (axis?._input?.title?.text ?? graph.layout[axis?._name]?.title?.text));
+      const start = [trace.name, ...titles].map(cell).join(",");
+      for (const point of points(trace)) {
+        const cells = point.map(cell);
+        if (cells.some(Boolean)) lines.push(`${start},${cells.join(",")}`);
+      }
+    }
+    const address = URL.createObjectURL(new Blob(["\ufeff", lines.join("\n"), "\n"], { type: "text/csv" }));
+    save(address, name);
+    setTimeout(() => URL.revokeObjectURL(address), 60000);
+  };
+
+  document.addEventListener("click", (event) => {
+    const format = event.target.closest(".plot-saving button")?.dataset.format;
+    const frame = event.target.closest(".plot");
+    const graph = frame?.querySelector(".js-plotly-plot");
+    if (!format || !graph) return;
+    const name = `${frame.querySelector(".plot-graph").id.replace(/\W+/g, "-")}.${format}`;
+    if (format === "csv") saveNumbers(graph, name);
+    else saveImage(graph, format, name);
+  });
+})();

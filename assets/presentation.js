@@ -1,0 +1,13 @@
+// Presentation mode: large type. It is kept in this browser, and a link with present=1 turns it on.
+(() => {
+  const set = (on) => {
+    document.documentElement.toggleAttribute("data-presenting", on);
+    localStorage.setItem("seisapp-presenting", on ? "1" : "");
+    window.dispatchEvent(new Event("resize"));
+  };
+  const asked = new URLSearchParams(window.location.search).get("present");
+  set(asked === null ? Boolean(localStorage.getItem("seisapp-presenting")) : asked === "1");
+  document.addEventListener("click", (event) => {
+    if (event.target.closest("#presentation-toggle")) set(!document.documentElement.hasAttribute("data-presenting"));
+  });
+})();

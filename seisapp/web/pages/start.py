@@ -1,0 +1,69 @@
+"""The start page: the problem in one picture, and the way through the product."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, callback, dcc, html
+from dash.development.base_component import Component
+
+from seisapp.figures.explainer import explainer_figure
+from seisapp.web import services
+from seisapp.web.components.address import link_to
+from seisapp.web.components.layout import plot
+from seisapp.web.page import Page, Query
+from seisapp.web.tour import step_link, steps
+from seisapp.workspace.runs import RunState
+from seisapp.workspace.tour import prepare_tour
+
+_LEAD = (
+    "InSight's seismometer recorded the hammering of its heat probe at 100 samples a second, with the "
+    "anti-alias filter off. One stroke is far too fast for that. But strokes repeat, and fall at random "
+    "between the samples, so the full band can be recovered."
+)
+
+
+def _layout(_: Query) -> Component:
+    cards = [
+        dcc.Link(
+            [html.Strong(f"{number} · {step.title}"), html.Span(step.text)],
+            href=step_link(number),
+            className="choice",
+        )
+        for number, step in enumerate(steps(), start=1)
+    ]
+    actions = [
+        dcc.Link(dmc.Button("Take the tour", size="sm"), href=step_link(1), id="start-tour"),
+        dcc.Link(dmc.Button("Import your own data", size="sm", variant="default"), href=link_to("/import")),
+        html.Span(id="start-status", className="help", role="status", **{"data-state": ""}),
+    ]
+    return html.Div(
+        [
+            html.H1("See between the samples"),
+            html.P(_LEAD),
+            plot("start-picture", explainer_figure(), displayModeBar=False),
+            html.Div(cards, className="start-steps"),
+            html.Div(actions, className="toolbar"),
+            dcc.Store(id="start-run", data=prepare_tour(services.jobs()).id),
+            dcc.Interval(id="start-poll", interval=700),
+        ],
+        className="start",
+    )
+
+
+@callback(
+    Output("start-status", "children"),
+    Output("start-status", "data-state"),
+    Output("start-poll", "disabled"),
+    Input("start-poll", "n_intervals"),
+    Input("start-run", "data"),
+)
+def _show_progress(_: int | None, run_id: str) -> tuple[Any, ...]:
+    run = services.jobs().wait(run_id, 0)
+    texts = {
+        RunState.RUNNING: f"Getting the tour ready: {run.message.lower()}… {run.progress:.0%}",
+        RunState.DONE: "The tour is ready. All its data is simulated.",
+    }
+    return texts.get(run.state, run.message), run.state.value, run.state is not RunState.RUNNING
+
+
+PAGE = Page("/", "Start", None, _layout)
