@@ -1,0 +1,165 @@
+"""From an ellipticity curve to an ensemble of models of the regolith and the ground below it."""
+
+from dataclasses import dataclass, fields
+from functools import partial
+
+import numpy as np
+
+from seisapp.analysis.ellipticity.branches import EllipticityCurve
+from seisapp.analysis.ellipticity.forward import LayerModel, rayleigh_ellipticity
+from seisapp.analysis.ellipticity.parameters import InversionParameters, Range
+from seisapp.model.arrays import BoolArray, FloatArray, IntArray
+from seisapp.model.errors import InputError
+from seisapp.model.tasks import Runner, run_in_place
+
+ALGORITHM_VERSION = 1
+MAX_POINTS = 2000
+PROPERTIES = tuple(field.name for field in fields(LayerModel))
+
+_UNKNOWNS = 5
+# Models within this χ² of the best span the 90 % interval of each property.
+_ACCEPTED_CHI_SQUARE = 2.71
+_MISSING_MODE_SIGMAS = 10.0
+_POOR_MISFIT = 2.0
+_CURVES_KEPT = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Every model tried: `models` is (model, property) in the order of `PROPERTIES`.
+
+    `misfit` is the root mean square of the residuals of ln(ellipticity), in standard deviations. `fits` holds
+    the (model, mode, frequency) curves at `fit_frequency_hz` of the accepted models `shown`, the best first.
+    """
+
+    curve: EllipticityCurve
+    parameters: InversionParameters
+    models: FloatArray
+    misfit: FloatArray
+    seed: IntArray
+    accepted: BoolArray
+    shown: IntArray
+    fit_frequency_hz: FloatArray
+    fits: FloatArray
+
+    @property
+    def best(self) -> LayerModel:
+        return LayerModel(*map(float, self.models[self.misfit.argmin()]))
+
+    def values(self, name: str) -> FloatArray:
+        """One of `PROPERTIES`, for every model tried."""
+        return self.models[:, PROPERTIES.index(name)]
+
+    def span(self, name: str) -> Range:
+        """The lowest and the highest value among the accepted models."""
+        values = self.values(name)[self.accepted]
+        return float(values.min()), float(values.max())
+
+    @property
+    def notices(self) -> list[str]:
+        (low, high), (floor, ceiling) = self.span("base_vs_m_per_s"), self.parameters.base_vs_m_per_s
+        strays = self.parameters.seeds - len(np.unique(self.seed[self.accepted]))
+        conditions = {
+            f"Even the best model misses the curve by {self.misfit.min():.1f} standard deviations. Check the "
+            "priors and which mode each band belongs to; one layer may not describe this ground.": (
+                self.misfit.min() > _POOR_MISFIT
+            ),
+            f"{strays} of the seeds found no accepted model: make more iterations.": strays > 0,
+            f"Only {self.accepted.sum()} models are accepted, so the ranges are too narrow: make more "
+            "iterations.": self.accepted.sum() < 100,
+            "The curve hardly narrows the sub-regolith vS.": high - low > 0.8 * (ceiling - floor),
+        }
+        return [message for message, holds in conditions.items() if holds]
+
+
+def invert_ellipticity(
+    curve: EllipticityCurve, parameters: InversionParameters | None = None, *, runner: Runner = run_in_place
+) -> Ensemble:
+    """Search the priors by the neighbourhood algorithm, one task a seed, and pool the models."""
+    parameters = parameters or InversionParameters()
+    check_curve(curve)
+    seeds = range(parameters.first_seed, parameters.first_seed + parameters.seeds)
+    searches = list(runner(partial(_search, curve, parameters), seeds, stage="Searching models"))
+    models, misfit = (np.concatenate(parts) for parts in zip(*searches, strict=True))
+    accepted = misfit <= _acceptable(len(curve), float(misfit.min()))
+    order = np.flatnonzero(accepted)[np.argsort(misfit[accepted])]
+    shown = order[np.linspace(0, len(order) - 1, min(len(order), _CURVES_KEPT)).astype(int)]
+    frequency_hz = np.geomspace(curve.frequency_hz.min() / 1.2, curve.frequency_hz.max() * 1.2, 160)
+    task = partial(_curves, frequency_hz, int(curve.mode.max()) + 1)
+    (fits,) = runner(task, [models[shown]], stage="Drawing the fits")
+    seed = np.repeat(seeds, len(misfit) // len(seeds))
+    return Ensemble(curve, parameters, models, misfit, seed, accepted, shown, frequency_hz, fits)
+
+
+def check_curve(curve: EllipticityCurve, name: str = "The ellipticity curve") -> None:
+    if not _UNKNOWNS <= len(curve) <= MAX_POINTS:
+        raise InputError(f"{name} has {len(curve)} points; the inversion takes {_UNKNOWNS} to {MAX_POINTS}.")
+    values = np.stack([curve.frequency_hz, curve.ellipticity, curve.log_sigma])
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise InputError(f"{name} has a frequency, ellipticity or uncertainty that is not a positive number.")
+
+
+def prior_models(parameters: InversionParameters, points: FloatArray) -> FloatArray:
+    """The (model, property) values at points of the five-dimensional unit cube."""
+    around = 1 + np.array([-1, 1]) * parameters.tolerance_percent / 100
+    low, high = np.array(
+        [
+            parameters.thickness_m * around,
+            parameters.vp_m_per_s * around,
+            parameters.poisson_ratio,
+            parameters.base_vs_m_per_s,
+            parameters.poisson_ratio,
+        ]
+    ).T
+    thickness, vp, poisson, base_vs, base_poisson = (low + (high - low) * points).T
+    ratio, base_ratio = (np.sqrt((2 - 2 * value) / (1 - 2 * value)) for value in (poisson, base_poisson))
+    densities = np.outer((parameters.density_kg_per_m3, parameters.base_density_kg_per_m3), np.ones_like(vp))
+    return np.stack([thickness, vp, vp / ratio, base_vs * base_ratio, base_vs, *densities], axis=1)
+
+
+def _acceptable(points: int, lowest_misfit: float) -> float:
+    """Where even the best model misses by more than the uncertainties, those are scaled up to match."""
+    scale = max(1.0, lowest_misfit**2)
+    return float(np.sqrt(lowest_misfit**2 + _ACCEPTED_CHI_SQUARE * scale / points))
+
+
+def _search(
+    curve: EllipticityCurve, parameters: InversionParameters, seed: int
+) -> tuple[FloatArray, FloatArray]:
+    from seisapp.analysis.ellipticity.neighbourhood import search
+
+    by_mode = {int(mode): curve.mode == mode for mode in np.unique(curve.mode)}
+
+    def misfit(point: FloatArray) -> float:
+        model, predicted = LayerModel(*prior_models(parameters, point[None])[0]), np.empty(len(curve))
+        for mode, own in by_mode.items():
+            predicted[own] = rayleigh_ellipticity(model, curve.frequency_hz[own], mode=mode)
+        sigmas = np.log(predicted / curve.ellipticity) / curve.log_sigma
+        return float(np.sqrt(np.mean(np.where(np.isfinite(sigmas), sigmas, _MISSING_MODE_SIGMAS) ** 2)))
+
+    def allowed(points: FloatArray) -> BoolArray:
+        _, _, vs, base_vp, base_vs, _, _ = prior_models(parameters, points).T
+        lowest, highest = parameters.base_vp_m_per_s
+        return (base_vp >= lowest) & (base_vp <= highest) & (base_vs > vs)
+
+    points, misfits = search(
+        misfit,
+        allowed,
+        partial(_acceptable, len(curve)),
+        dimensions=_UNKNOWNS,
+        initial=parameters.initial_models,
+        per_iteration=parameters.new_models,
+        cells=parameters.cells,
+        iterations=parameters.iterations,
+        seed=seed,
+    )
+    return prior_models(parameters, points), misfits
+
+
+def _curves(frequency_hz: FloatArray, modes: int, models: FloatArray) -> FloatArray:
+    return np.array(
+        [
+            [rayleigh_ellipticity(LayerModel(*row), frequency_hz, mode=m) for m in range(modes)]
+            for row in models
+        ]
+    )

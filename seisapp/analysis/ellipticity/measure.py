@@ -1,0 +1,143 @@
+"""H/V and HVTFA of a whole record."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from seisapp.analysis.ellipticity.motion import Stretch, read_stretch, stretch_times_ns, three_axis_sensor
+from seisapp.analysis.ellipticity.parameters import HvParameters
+from seisapp.analysis.ellipticity.spectral_ratio import SpectralRatio, window_ratios, without_stray_peaks
+from seisapp.analysis.ellipticity.time_frequency import LOG_CENTRES, Hvtfa, count_maxima
+from seisapp.insight.channels import is_seis
+from seisapp.model.archive import Archive
+from seisapp.model.arrays import NS_PER_S, FloatArray, IntArray
+from seisapp.model.errors import InputError, ParameterError
+from seisapp.model.instrument import Inventory
+from seisapp.model.recording import Recording
+from seisapp.model.tasks import Runner, run_in_place
+from seisapp.noise.sensors import Sensor
+
+ALGORITHM_VERSION = 1
+MAX_WINDOWS = 100_000
+
+_FREQUENCIES = 512
+_HVTFA_PER_OCTAVE = 12
+_FEWEST_CYCLES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class HvResult:
+    ratio: SpectralRatio
+    hvtfa: Hvtfa
+    sensor: str
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Piece:
+    ratios: FloatArray
+    sta_lta: FloatArray
+    start_ns: IntArray
+    counts: IntArray
+
+
+def measure_hv(
+    record: Archive | Recording,
+    parameters: HvParameters | None = None,
+    *,
+    inventory: Inventory | None = None,
+    runner: Runner = run_in_place,
+) -> HvResult:
+    """The H/V spectral ratio and the HVTFA histogram of three-component noise.
+
+    H is the quadratic mean of the horizontals in the ratio and their vector sum in HVTFA, so that HVTFA of a
+    Rayleigh wave is its ellipticity. Oblique axes are rotated, and `inventory` evens out their responses.
+    """
+    archive = Archive.of(record) if isinstance(record, Recording) else record
+    parameters = parameters or HvParameters()
+    sensor = three_axis_sensor(archive, parameters.channels or "*")
+    low_hz, high_hz = _band_hz(archive.name, sensor, parameters)
+    frequency_hz = np.geomspace(low_hz, high_hz, _FREQUENCIES)
+    coarse_hz = np.geomspace(low_hz, high_hz, 2 + round(_HVTFA_PER_OCTAVE * np.log2(high_hz / low_hz)))
+    times_ns = stretch_times_ns(sensor, parameters.window_s)
+    if sum(stop - start for start, stop in times_ns) / NS_PER_S / parameters.window_s > MAX_WINDOWS:
+        raise ParameterError(f"{archive.name} gives over {MAX_WINDOWS:,} windows. Make them longer.")
+    stretches = (read_stretch(archive, sensor, inventory, parameters, times) for times in times_ns)
+    task = partial(_measure, sensor.rate_hz, frequency_hz, coarse_hz, parameters)
+    pieces, counts = [], np.zeros((len(coarse_hz), len(LOG_CENTRES)), dtype=np.int64)
+    for found in runner(task, stretches, stage="Measuring H/V", count=len(times_ns)):
+        counts += sum(piece.counts for piece in found)
+        pieces += [replace(piece, counts=counts) for piece in found]
+    if not pieces:
+        raise InputError(
+            f"{archive.name} has no {parameters.window_s:g} s in which all three of {sensor.name} record "
+            "without a gap. Check for a dead channel, or shorten the window."
+        )
+    ratio = _after_rejection(archive.name, frequency_hz, pieces, parameters)
+    notices = (*archive.notices, *_notices(sensor, inventory, ratio, parameters))
+    return HvResult(ratio, Hvtfa(coarse_hz, counts), sensor.name, notices)
+
+
+def _band_hz(name: str, sensor: Sensor, parameters: HvParameters) -> tuple[float, float]:
+    nyquist_hz, window_s = sensor.rate_hz / 2, parameters.window_s
+    low_hz, high_hz = parameters.band_hz or (_FEWEST_CYCLES / window_s, 0.8 * nyquist_hz)
+    if high_hz > nyquist_hz:
+        raise ParameterError(f"{name} holds nothing above {nyquist_hz:g} Hz; the band ends at {high_hz:g}.")
+    if low_hz >= high_hz or low_hz * window_s < 1:
+        raise ParameterError(f"A window of {window_s:g} s is too short for this band of {name}.")
+    return low_hz, high_hz
+
+
+def _measure(
+    rate_hz: float,
+    frequency_hz: FloatArray,
+    coarse_hz: FloatArray,
+    parameters: HvParameters,
+    stretch: Stretch,
+) -> list[_Piece]:
+    pieces, length = [], round(parameters.window_s * rate_hz)
+    for start_ns, motion in stretch.motions():
+        if motion.shape[1] >= length:
+            ratios, sta_lta = window_ratios(motion, rate_hz, frequency_hz, parameters)
+            starts_ns = start_ns + np.arange(len(ratios)) * round(length / rate_hz * NS_PER_S)
+            counts = count_maxima(motion, rate_hz, coarse_hz, parameters)
+            pieces.append(_Piece(ratios, sta_lta, starts_ns, counts))
+    return pieces
+
+
+def _after_rejection(
+    name: str, frequency_hz: FloatArray, pieces: list[_Piece], parameters: HvParameters
+) -> SpectralRatio:
+    windows = np.concatenate([piece.ratios for piece in pieces])
+    sta_lta = np.concatenate([piece.sta_lta for piece in pieces])
+    kept = (np.isfinite(windows) & (windows > 0)).all(axis=1)
+    if not kept.any():
+        raise InputError(f"{name} has a component without signal in this band.")
+    if parameters.rejection in ("transients", "both"):
+        kept &= sta_lta <= parameters.max_sta_lta
+    if not kept.any():
+        raise InputError(
+            f"Every window of {name} was rejected: the quietest has an STA/LTA of {np.nanmin(sta_lta):.1f}. "
+            "Raise the largest STA/LTA."
+        )
+    ratio = SpectralRatio(frequency_hz, windows, np.concatenate([piece.start_ns for piece in pieces]), kept)
+    if parameters.rejection in ("peaks", "both"):
+        return replace(ratio, kept=without_stray_peaks(ratio.window_peaks_hz, kept))
+    return ratio
+
+
+def _notices(
+    sensor: Sensor, inventory: Inventory | None, ratio: SpectralRatio, parameters: HvParameters
+) -> list[str]:
+    unmatched = sensor.units == "counts" and not sensor.is_listed_in(inventory)
+    conditions = {
+        f"No response is known for {sensor.name}, so its axes were taken to have equal gains.": unmatched
+        and (inventory is not None or (is_seis(sensor.channel_ids[0]) and sensor.axes[0] != "Z")),
+        f"The curve rests on {ratio.kept.sum()} window(s); ten or more make it reliable.": ratio.kept.sum()
+        < 10,
+        f"Below {_FEWEST_CYCLES / parameters.window_s:.2g} Hz a window holds under ten cycles.": (
+            ratio.frequency_hz[0] * parameters.window_s < 0.99 * _FEWEST_CYCLES
+        ),
+    }
+    return [message for message, holds in conditions.items() if holds]

@@ -1,0 +1,122 @@
+"""Stretches of vertical and horizontal ground motion, from a record of any length."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisapp.analysis.ellipticity.parameters import HvParameters
+from seisapp.insight.axes import GEOGRAPHIC_AXES, Orientation, rotate_recording
+from seisapp.insight.channels import is_seis
+from seisapp.insight.tick import remove_tick
+from seisapp.model.archive import Archive
+from seisapp.model.arrays import NS_PER_S, FloatArray
+from seisapp.model.errors import InputError
+from seisapp.model.instrument import ChannelEpoch, Inventory
+from seisapp.model.recording import Recording, Segment
+from seisapp.noise.sensors import Sensor, find_sensors
+
+_STRETCH_SAMPLES = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """What one task works on. `epochs` is empty where the axes are taken to have equal responses."""
+
+    recording: Recording
+    orientations: dict[str, Orientation]
+    epochs: dict[str, ChannelEpoch]
+    has_tick: bool
+
+    def motions(self) -> Iterator[tuple[int, FloatArray]]:
+        """The start and the (Z/N/E, time) samples of each part in which all three axes have data."""
+        segments = [s for channel_id in self.orientations for s in self._corrected(channel_id)]
+        try:
+            rotated = rotate_recording(Recording(tuple(segments)), self.orientations, tolerance_samples=1.0)
+        except InputError:
+            if len({segment.channel_id for segment in segments}) == 3 and _overlap(segments):
+                raise
+            return
+        for first in range(0, len(rotated.segments), 3):
+            triad = rotated.segments[first : first + 3]
+            yield triad[0].start_ns, np.stack([segment.samples for segment in triad])
+
+    def _corrected(self, channel_id: str) -> list[Segment]:
+        segments = [part for s in self.recording.segments_of(channel_id) for part in _live_parts(s)]
+        if self.has_tick and segments:
+            segments = list(remove_tick(segments)[0])
+        if not self.epochs:
+            return segments
+        return [_matched(s, self.epochs[channel_id], next(iter(self.epochs.values()))) for s in segments]
+
+
+def three_axis_sensor(archive: Archive, patterns: str) -> Sensor:
+    sensors = find_sensors(archive, patterns)
+    sensor = next((sensor for sensor in sensors if len(sensor.axes) == 3), None)
+    if sensor is None:
+        held = ", ".join(channel_id for sensor in sensors[:4] for channel_id in sensor.channel_ids)
+        raise InputError(f"H/V needs three components at one rate, and {archive.name} has only {held}.")
+    return sensor
+
+
+def stretch_times_ns(sensor: Sensor, window_s: float) -> list[tuple[int, int]]:
+    """Whole windows from the start of each unbroken part. The last stretch takes what is left over."""
+    samples = round(window_s * sensor.rate_hz)
+    window_ns = round(samples / sensor.rate_hz * NS_PER_S)
+    length_ns = window_ns * max(1, _STRETCH_SAMPLES // samples)
+    # Two spare samples keep a drifting clock from costing each stretch its last window.
+    spare_ns = round(2 * NS_PER_S / sensor.rate_hz)
+    return [
+        (start - spare_ns // 8, min(start + length_ns + spare_ns, stop))
+        for first, stop in sensor.complete
+        for start in range(first, stop - window_ns + spare_ns, length_ns)
+    ]
+
+
+def read_stretch(
+    archive: Archive,
+    sensor: Sensor,
+    inventory: Inventory | None,
+    parameters: HvParameters,
+    times_ns: tuple[int, int],
+) -> Stretch:
+    middle_ns = sum(times_ns) // 2
+    orientations = sensor.orientations(inventory, middle_ns)
+    if orientations is None and sensor.axes[0] == "Z" and not is_seis(sensor.channel_ids[0]):
+        orientations = tuple(GEOGRAPHIC_AXES.values())  # the horizontals' azimuth does not enter the ratio
+    if orientations is None:
+        raise InputError(f"{archive.name}: the directions of {sensor.name} are unknown. Give an inventory.")
+    epochs = {}
+    if inventory and sensor.units == "counts" and sensor.is_listed_in(inventory):
+        epochs = {channel_id: inventory.epoch_at(channel_id, middle_ns) for channel_id in sensor.channel_ids}
+    has_tick = is_seis(sensor.channel_ids[0]) if parameters.remove_tick is None else parameters.remove_tick
+    recording = archive.read(*times_ns, sensor.channel_ids)
+    at_rate = [s for s in recording.segments if abs(s.sampling_rate_hz / sensor.rate_hz - 1) < 0.01]
+    by_channel = dict(zip(sensor.channel_ids, orientations, strict=True))
+    return Stretch(Recording(tuple(at_rate)), by_channel, epochs, has_tick)
+
+
+def _overlap(segments: list[Segment]) -> bool:
+    return any(
+        len({other.channel_id for other in segments if other.start_ns <= s.start_ns <= other.end_ns}) == 3
+        for s in segments
+    )
+
+
+def _live_parts(segment: Segment) -> list[Segment]:
+    """Without samples that are not numbers, and without runs of one value, which fill gaps or are dead."""
+    samples = np.asarray(segment.samples, dtype=float)
+    run = np.cumsum(np.r_[0, samples[1:] != samples[:-1]])
+    live = np.isfinite(samples) & (np.bincount(run)[run] < max(50, 2 * segment.sampling_rate_hz))
+    edges = np.flatnonzero(np.diff(live, prepend=False, append=False)).reshape(-1, 2)
+    return [replace(segment, samples=samples).cut(first, stop) for first, stop in edges if stop - first > 8]
+
+
+def _matched(segment: Segment, own: ChannelEpoch, reference: ChannelEpoch) -> Segment:
+    """As the reference axis would have recorded it: a response that all three share cancels in the ratio."""
+    count = len(segment.samples)
+    drift = np.linspace(segment.samples[0], segment.samples[-1], count)
+    frequency_hz = np.fft.rfftfreq(count, 1 / segment.sampling_rate_hz)[1:]
+    spectrum = np.fft.rfft(segment.samples - drift)
+    spectrum *= np.r_[0, reference.response(frequency_hz) / own.response(frequency_hz)]
+    return replace(segment, samples=np.fft.irfft(spectrum, count))

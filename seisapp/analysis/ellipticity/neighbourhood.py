@@ -1,0 +1,97 @@
+"""The neighbourhood algorithm (Sambridge 1999), in the unit cube.
+
+New models are drawn by a random walk inside the Voronoi cells of the best so far. Models that fit acceptably
+rank alike, so the search fills the acceptable region instead of piling up at its lowest point.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from seisapp.model.arrays import BoolArray, FloatArray, IntArray
+from seisapp.model.errors import ParameterError
+from seisapp.model.tasks import report_progress
+
+_NEIGHBOURS = 40
+_SWEEPS = 2
+_DRAWS = 200
+
+
+def search(
+    misfit: Callable[[FloatArray], float],
+    allowed: Callable[[FloatArray], BoolArray],
+    acceptable: Callable[[float], float],
+    *,
+    dimensions: int,
+    initial: int,
+    per_iteration: int,
+    cells: int,
+    iterations: int,
+    seed: int,
+) -> tuple[FloatArray, FloatArray]:
+    """Every point tried, (point, dimension), and its misfit.
+
+    `allowed` tells which of several points meet the prior's conditions. `acceptable` gives, from the lowest
+    misfit so far, the one up to which models rank alike.
+    """
+    generator = np.random.default_rng(seed)
+    total = initial + iterations * per_iteration
+    points, misfits, count = np.empty((total, dimensions)), np.empty(total), 0
+    fresh = _draw(generator, allowed, initial, dimensions)
+    while True:
+        for point in fresh:
+            points[count], misfits[count] = point, misfit(point)
+            count += 1
+            if count % 50 == 0:
+                report_progress(count / total)
+        if count == total:
+            return points, misfits
+        rank = np.maximum(misfits[:count], acceptable(float(misfits[:count].min())))
+        best = np.lexsort((generator.random(count), rank))[:cells]
+        # Distances are measured against the best cells' own extent, so that cells follow a narrow valley.
+        scale = np.maximum(points[best].std(axis=0), 1e-3)
+        tree = KDTree(points[:count] / scale, balanced_tree=False)
+        fresh = _walk(generator, tree, np.resize(best, per_iteration), scale, allowed)
+
+
+def _draw(
+    generator: np.random.Generator, allowed: Callable[[FloatArray], BoolArray], count: int, dimensions: int
+) -> FloatArray:
+    points = np.empty((0, dimensions))
+    for _ in range(_DRAWS):
+        drawn = generator.random((count, dimensions))
+        points = np.concatenate([points, drawn[allowed(drawn)]])
+        if len(points) >= count:
+            return points[:count]
+    raise ParameterError(
+        "Hardly any model meets all the priors. The ranges of vP, vS and Poisson's ratio must agree, and the "
+        "ground below must be faster than the regolith."
+    )
+
+
+def _walk(
+    generator: np.random.Generator,
+    tree: KDTree,
+    owners: IntArray,
+    scale: FloatArray,
+    allowed: Callable[[FloatArray], BoolArray],
+) -> FloatArray:
+    """One point in each owner's cell. The nearest neighbours bound a step, and the tree checks it."""
+    centres = tree.data[owners]
+    neighbours = tree.data[tree.query(centres, min(_NEIGHBOURS, tree.n))[1]]
+    normals = neighbours - centres[:, None]
+    position = centres.copy()
+    for axis in np.tile(np.arange(len(scale)), _SWEEPS):
+        room = np.einsum("cnd,cnd->cn", normals, (neighbours + centres[:, None]) / 2 - position[:, None])
+        along = normals[..., axis]
+        steps = room / np.where(along == 0, 1, along)
+        lowest = np.maximum(np.where(along < 0, steps, -np.inf).max(axis=1), -position[:, axis])
+        highest = np.minimum(
+            np.where(along > 0, steps, np.inf).min(axis=1), 1 / scale[axis] - position[:, axis]
+        )
+        proposed = position.copy()
+        proposed[:, axis] += lowest + (highest - lowest) * generator.random(len(owners))
+        inside = (tree.query(proposed)[1] == owners) & allowed(proposed * scale)
+        position[inside] = proposed[inside]
+    return position * scale

@@ -1,0 +1,36 @@
+"""`seisapp ellipticity`."""
+
+from seisapp.analysis.ellipticity.branches import ellipticity_curve
+from seisapp.analysis.ellipticity.parameters import BranchParameters, HvParameters
+from seisapp.cli.commands.hv import Waveforms, measure_files
+from seisapp.cli.options import Inventory, Out, Scheduler, with_parameters
+from seisapp.cli.progress import warn
+from seisapp.io.ellipticity import write_curve
+from seisapp.io.sources import name_of
+from seisapp.model.errors import InputError
+
+
+@with_parameters(BranchParameters, argument="branches")
+@with_parameters(HvParameters)
+def command(
+    waveforms: Waveforms,
+    out: Out,
+    parameters: HvParameters,
+    branches: BranchParameters,
+    inventory: Inventory = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rayleigh-wave ellipticity by the time-frequency method (HVTFA), as a curve for `invert`."""
+    result = measure_files(waveforms, parameters, inventory, scheduler)
+    curve = ellipticity_curve(result, branches)
+    if not len(curve):
+        raise InputError(
+            f"{name_of(waveforms)} gives no ellipticity in these bands, or is too short for one."
+        )
+    write_curve(out, curve)
+    warn(result.notices)
+    if not result.ratio.has_clear_peak and branches == BranchParameters():
+        warn(["H/V has no clear peak to place the bands by. Check them, and set --flank or --plateau."])
+    for mode in sorted(set(curve.mode)):
+        own_hz = curve.frequency_hz[curve.mode == mode]
+        print(f"{out}: mode {mode}, {len(own_hz)} points from {own_hz.min():.3g} to {own_hz.max():.3g} Hz.")

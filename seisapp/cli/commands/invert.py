@@ -1,0 +1,45 @@
+"""`seisapp invert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisapp.analysis.ellipticity.inversion import invert_ellipticity
+from seisapp.analysis.ellipticity.parameters import InversionParameters
+from seisapp.cli.options import Out, Scheduler, with_parameters
+from seisapp.cli.progress import command_runner, warn
+from seisapp.io.ellipticity import read_curve, write_ensemble
+from seisapp.io.options import TableOptions
+
+_REPORTED = {
+    "thickness_m": "regolith thickness (m)",
+    "vp_m_per_s": "regolith vP (m/s)",
+    "vs_m_per_s": "regolith vS (m/s)",
+    "base_vp_m_per_s": "sub-regolith vP (m/s)",
+    "base_vs_m_per_s": "sub-regolith vS (m/s)",
+}
+_MODELS_WORTH_WORKERS = 4000
+
+
+@with_parameters(TableOptions, argument="options", without=("date_order",))
+@with_parameters(InversionParameters)
+def command(
+    curve: Annotated[Path, typer.Argument(metavar="CURVE.csv", help="As `seisapp ellipticity` writes it.")],
+    out: Out,
+    parameters: InversionParameters,
+    options: TableOptions,
+    scheduler: Scheduler = None,
+) -> None:
+    """Invert an ellipticity curve by the neighbourhood algorithm, and write the accepted models."""
+    points, notices = read_curve(curve, options=options)
+    later_models = (parameters.seeds - 1) * parameters.iterations * parameters.new_models
+    with command_runner(scheduler, processes=later_models > _MODELS_WORTH_WORKERS) as runner:
+        ensemble = invert_ellipticity(points, parameters, runner=runner)
+    write_ensemble(out, ensemble)
+    warn([*notices, *ensemble.notices])
+    counts = f"{ensemble.accepted.sum():,} of {len(ensemble.misfit):,} models accepted"
+    print(f"{out}: {counts}; lowest misfit {ensemble.misfit.min():.2f}.")
+    for name, label in _REPORTED.items():
+        low, high = ensemble.span(name)
+        print(f"{label}: {low:.4g} to {high:.4g}, best {getattr(ensemble.best, name):.4g}")

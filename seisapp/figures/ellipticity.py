@@ -1,0 +1,217 @@
+"""H/V curves, the HVTFA histogram, and an inversion's ensemble."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from seisapp.analysis.ellipticity.branches import EllipticityCurve
+from seisapp.analysis.ellipticity.forward import LayerModel
+from seisapp.analysis.ellipticity.inversion import Ensemble, prior_models
+from seisapp.analysis.ellipticity.measure import HvResult
+from seisapp.analysis.ellipticity.spectral_ratio import SpectralRatio
+from seisapp.analysis.ellipticity.time_frequency import LOG_CENTRES
+from seisapp.figures.style import BLUE, GREEN, INK, MUTED, ORANGE, RED, SEQUENTIAL, styled, translucent
+from seisapp.model.arrays import NS_PER_S, FloatArray
+
+_WINDOWS_DRAWN, _WINDOW_COLUMNS, _MODELS_DRAWN = 60, 600, 1500
+_MODE_COLOURS = (BLUE, ORANGE, GREEN)
+_TICKS = [digit * 10.0**power for power in range(-4, 5) for digit in (1, 2, 5)]
+_SHADES = ((0, "rgba(134, 142, 150, 0)"), (1, "rgba(120, 128, 138, 1)"))
+
+
+def hv_figure(ratio: SpectralRatio, *, keep_zoom: str = "") -> go.Figure:
+    """The curve with its spread, over a sample of the windows."""
+    frequency_hz, hv, spread = ratio.frequency_hz, ratio.hv, ratio.spread
+    traces = [
+        _bundle(frequency_hz, _thinned(ratio.windows[chosen], _WINDOWS_DRAWN), name, translucent(colour, 0.3))
+        for chosen, name, colour in ((ratio.kept, "Windows", MUTED), (~ratio.kept, "Rejected", RED))
+        if chosen.any()
+    ]
+    band = {"x": np.r_[frequency_hz, frequency_hz[::-1]], "y": np.r_[hv * spread, (hv / spread)[::-1]]}
+    peak_hz, height = ratio.peak
+    hover = "%{x:.3g} Hz<br>H/V %{y:.3g}<extra></extra>"
+    traces += [
+        go.Scatter(**band, name="±1σ", mode="none", fill="toself", fillcolor=translucent(BLUE, 0.25)),
+        go.Scatter(x=frequency_hz, y=hv, name="H/V", line={"color": BLUE, "width": 2.5}, hovertemplate=hover),
+        go.Scatter(x=[peak_hz], y=[height], name="Peak", mode="markers", marker={"color": ORANGE, "size": 9}),
+    ]
+    return _figure(traces, keep_zoom, xaxis=_log("Frequency (Hz)", frequency_hz[[0, -1]]), yaxis=_log("H/V"))
+
+
+def windows_figure(ratio: SpectralRatio, *, keep_zoom: str = "") -> go.Figure:
+    """H/V against time. Gaps are closed up, and rejected windows are marked."""
+    step = -(-len(ratio.kept) // _WINDOW_COLUMNS)
+    numbers = np.arange(1, len(ratio.kept) + 1)
+    minutes = (ratio.start_ns - ratio.start_ns[0])[::step] / NS_PER_S / 60
+    logs = np.log10(ratio.windows[::step, ::4].T)
+    low, high = np.nanpercentile(logs, (1, 99.5))
+    image = go.Heatmap(
+        x=numbers[::step],
+        y=ratio.frequency_hz[::4],
+        z=logs,
+        zmin=low,
+        zmax=high,
+        customdata=np.broadcast_to(minutes.astype(np.float32), logs.shape),
+        colorscale=SEQUENTIAL,
+        colorbar=_bar("H/V", tickvals=np.log10(_TICKS), ticktext=[f"{tick:g}" for tick in _TICKS]),
+        hovertemplate="Window %{x}, %{customdata:.1f} min in<br>%{y:.3g} Hz<extra></extra>",
+    )
+    dropped = _thinned(numbers[~ratio.kept], _WINDOW_COLUMNS)
+    marks = go.Scatter(
+        x=dropped,
+        y=np.full(len(dropped), ratio.frequency_hz[-30]),
+        mode="markers",
+        marker={"color": RED, "symbol": "x"},
+        name="Rejected",
+    )
+    across = {"title": {"text": "Window"}, "range": [0.5, numbers[-1] + 0.5], "showgrid": False}
+    down = _log("Frequency (Hz)", ratio.frequency_hz[[0, -1]])
+    return _figure([image, marks], keep_zoom, xaxis=across, yaxis=down, showlegend=False, margin_t=12)
+
+
+def hvtfa_figure(result: HvResult, curve: EllipticityCurve, *, keep_zoom: str = "") -> go.Figure:
+    """The histogram at each frequency, its ridges, and the points that an inversion would fit."""
+    frequency_hz, density = result.hvtfa.frequency_hz, result.hvtfa.density()
+    shade = (density / np.maximum(density.max(axis=1, keepdims=True), 1e-9)).T.astype(np.float32)
+    ridges = np.concatenate([ridge.ellipticity for ridge in result.hvtfa.ridges()])
+    traces = [
+        go.Heatmap(
+            x=frequency_hz,
+            y=np.exp(LOG_CENTRES),
+            z=shade,
+            colorscale=_SHADES,
+            colorbar=_bar("Maxima, relative to the most at that frequency"),
+            hovertemplate="%{x:.3g} Hz<br>H/V %{y:.3g}<extra></extra>",
+        ),
+        go.Scatter(
+            x=result.ratio.frequency_hz,
+            y=result.ratio.hv,
+            name="Classical H/V",
+            line={"color": GREEN, "width": 1.5},
+        ),
+        go.Scatter(
+            x=np.tile(frequency_hz, 2),
+            y=ridges,
+            name="Ridges",
+            mode="markers",
+            marker={"color": INK, "size": 3},
+        ),
+        *_points(curve),
+    ]
+    across, down = _log("Frequency (Hz)", frequency_hz[[0, -1]]), _log("Ellipticity", (0.1, 50))
+    return _figure(traces, keep_zoom, xaxis=across, yaxis=down)
+
+
+def fit_figure(ensemble: Ensemble, *, keep_zoom: str = "") -> go.Figure:
+    frequency_hz, curve = ensemble.fit_frequency_hz, ensemble.curve
+    lines = ensemble.fits.reshape(-1, len(frequency_hz))
+    traces = [
+        _bundle(frequency_hz, lines, "Accepted", translucent(MUTED, 0.45)),
+        _bundle(frequency_hz, ensemble.fits[0], "Best", INK, width=1.3),
+        *_points(curve),
+    ]
+    down = _log("Ellipticity", (curve.ellipticity.min() / 1.8, curve.ellipticity.max() * 2.5))
+    return _figure(traces, keep_zoom, xaxis=_log("Frequency (Hz)", frequency_hz[[0, -1]]), yaxis=down)
+
+
+def profiles_figure(ensemble: Ensemble, truth: LayerModel | None = None, *, keep_zoom: str = "") -> go.Figure:
+    """vP and vS against depth, within the outline of the prior."""
+    bottom_m = 2 * ensemble.parameters.thickness_m
+    corners = prior_models(ensemble.parameters, np.indices((2,) * 5).reshape(5, -1).T.astype(float))
+    corners[:, 3] = np.clip(corners[:, 3], *ensemble.parameters.base_vp_m_per_s)
+    slow, fast = corners.min(axis=0), corners.max(axis=0)
+    slow[0], fast[0] = fast[0], slow[0]
+    groups = [
+        ("Prior", np.stack([slow, fast]), {"colour": MUTED, "width": 1, "dash": "dot"}),
+        ("Accepted", ensemble.models[ensemble.shown], {"colour": translucent(BLUE, 0.35)}),
+        ("Best", ensemble.models[ensemble.shown[:1]], {"colour": INK, "width": 1.5}),
+    ]
+    if truth:
+        groups.append(("True", np.array([list(vars(truth).values())]), {"colour": RED, "width": 2}))
+    traces = []
+    for axis, (upper, lower) in (("x", (1, 3)), ("x2", (2, 4))):
+        for name, models, style in groups:
+            depth_m = np.c_[0 * models[:, 0], models[:, 0], models[:, 0], np.full(len(models), bottom_m)]
+            line = _bundle(models[:, [upper, upper, lower, lower]], depth_m, name, **style)  # type: ignore[arg-type]
+            traces.append(line.update(xaxis=axis, legendgroup=name, showlegend=axis == "x"))
+    return _figure(
+        traces,
+        keep_zoom,
+        xaxis={**_log("vP (m/s)"), "domain": [0, 0.48]},
+        xaxis2={**_log("vS (m/s)"), "domain": [0.52, 1], "anchor": "y"},
+        yaxis={"title": {"text": "Depth (m)"}, "range": [bottom_m, 0]},
+    )
+
+
+def misfit_figure(ensemble: Ensemble, truth: LayerModel | None = None, *, keep_zoom: str = "") -> go.Figure:
+    """Misfit against the sub-regolith vS, over its whole prior, with the accepted models of each seed."""
+    velocity, misfit = ensemble.values("base_vs_m_per_s"), ensemble.misfit
+    seeds = np.unique(ensemble.seed)
+    groups = [("Tried", ~ensemble.accepted, translucent(MUTED, 0.5), _MODELS_DRAWN)]
+    groups += [
+        (f"Seed {seed}", ensemble.accepted & (ensemble.seed == seed), None, _MODELS_DRAWN // len(seeds))  # type: ignore[misc]
+        for seed in seeds
+    ]
+    traces = []
+    for name, chosen, colour, most in groups:
+        rows = _thinned(np.flatnonzero(chosen)[np.argsort(velocity[chosen])], most)
+        marker = {"size": 3.5, "color": colour}
+        traces.append(go.Scatter(x=velocity[rows], y=misfit[rows], name=name, mode="markers", marker=marker))
+    lowest = max(float(misfit.min()), 0.01)
+    ends = (lowest / 1.15, 4 * misfit[ensemble.accepted].max())
+    if truth:
+        line = {"color": RED, "width": 2}
+        traces.append(go.Scatter(x=[truth.base_vs_m_per_s] * 2, y=ends, name="True", mode="lines", line=line))
+    across = {"title": {"text": "Sub-regolith vS (m/s)"}, "range": ensemble.parameters.base_vs_m_per_s}
+    return _figure(
+        traces, keep_zoom, xaxis=across, yaxis=_log("Misfit (σ)", ends), legend_itemsizing="constant"
+    )
+
+
+def _figure(traces: list[Any], keep_zoom: str, **layout: Any) -> go.Figure:
+    return styled(go.Figure(traces, {"template": {}}), keep_zoom=keep_zoom, **layout)
+
+
+def _log(title: str, ends: Any = None) -> dict[str, Any]:
+    span = None if ends is None else np.log10(ends).tolist()
+    return {"title": {"text": title}, "type": "log", "range": span, "tickvals": _TICKS, "tickformat": "~g"}
+
+
+def _bar(title: str, **ticks: Any) -> dict[str, Any]:
+    return {"title": {"text": title, "side": "right"}, "thickness": 10, "outlinewidth": 0, **ticks}
+
+
+def _thinned(rows: Any, most: int) -> Any:
+    return rows[np.linspace(0, len(rows) - 1, most).astype(int)] if len(rows) > most else rows
+
+
+def _bundle(
+    x: FloatArray, y: FloatArray, name: str, colour: str, *, width: float = 0.8, dash: str = "solid"
+) -> go.Scatter:
+    """The rows of `y` as one line with gaps."""
+    across, up = (
+        np.c_[values, np.full(len(y), np.nan)].ravel().astype(np.float32)
+        for values in np.broadcast_arrays(x, y)
+    )
+    line = {"color": colour, "width": width, "dash": dash}
+    return go.Scatter(x=across, y=up, name=name, mode="lines", line=line, hoverinfo="skip")
+
+
+def _points(curve: EllipticityCurve) -> list[go.Scatter]:
+    traces = []
+    for mode in np.unique(curve.mode):
+        values, factor = curve.ellipticity[curve.mode == mode], np.exp(curve.log_sigma[curve.mode == mode])
+        bars = {"array": values * (factor - 1), "arrayminus": values * (1 - 1 / factor), "width": 0}
+        traces.append(
+            go.Scatter(
+                x=curve.frequency_hz[curve.mode == mode],
+                y=values,
+                error_y={**bars, "thickness": 1.2},
+                name=f"Mode {mode}" if mode else "Fundamental",
+                mode="markers",
+                marker={"color": _MODE_COLOURS[mode % len(_MODE_COLOURS)], "size": 6},
+                hovertemplate="%{x:.3g} Hz<br>%{y:.3g}<extra></extra>",
+            )
+        )
+    return traces

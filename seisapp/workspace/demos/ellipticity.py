@@ -1,0 +1,24 @@
+"""The simulated ambient vibrations."""
+
+from seisapp.model.archive import Archive
+from seisapp.simulate.ambient import demo_scenario, simulate_ambient
+from seisapp.workspace.demo_builder import Demo
+from seisapp.workspace.kinds.ellipticity import DEMO_ID
+from seisapp.workspace.kinds.noise import NOISE, StoredNoise, summarise_archive
+
+
+def _make() -> StoredNoise:
+    return StoredNoise(recording=simulate_ambient(demo_scenario()))
+
+
+DEMOS = (
+    Demo(
+        id=DEMO_ID,
+        name="Surface waves in regolith",
+        notes="Half an hour of simulated Rayleigh and Love waves in 10 m of regolith over rock, for H/V.",
+        order=30,
+        kind=NOISE,
+        make=_make,
+        summarise=lambda stored: summarise_archive(Archive.of(stored.recording)),
+    ),
+)

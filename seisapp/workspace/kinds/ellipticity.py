@@ -1,0 +1,72 @@
+"""H/V and the ellipticity inversion as jobs, and the hammer results that give the priors."""
+
+from typing import Any
+
+from seisapp.analysis.ellipticity import inversion, measure
+from seisapp.analysis.ellipticity.branches import ellipticity_curve
+from seisapp.analysis.ellipticity.parameters import BranchParameters, HvParameters, InversionParameters
+from seisapp.analysis.stroke_velocities import VelocityParameters
+from seisapp.model.errors import InputError
+from seisapp.workspace.jobs import JobContext
+from seisapp.workspace.kinds.noise import open_noise
+from seisapp.workspace.kinds.subsurface import latest_layer
+from seisapp.workspace.kinds.velocities import load_campaign
+from seisapp.workspace.runs import JobKind
+from seisapp.workspace.store import Workspace
+
+DEMO_ID = "demo-ambient"
+
+
+class InversionRequest(InversionParameters, BranchParameters):
+    """The job's one input is the id of the H/V run whose curve it fits."""
+
+    @property
+    def branches(self) -> BranchParameters:
+        return BranchParameters(**{name: getattr(self, name) for name in BranchParameters.model_fields})
+
+    @property
+    def search(self) -> InversionParameters:
+        return InversionParameters(**{name: getattr(self, name) for name in InversionParameters.model_fields})
+
+
+def hammer_priors(workspace: Workspace, dataset_id: str) -> dict[str, float]:
+    """`vp_m_per_s`, and `thickness_m` if a reflection was found: from the session's subsurface analysis, or
+    else from its picks."""
+    if layer := latest_layer(workspace, dataset_id):
+        thickness = {"thickness_m": layer.thickness_m.value} if layer.thickness_m else {}
+        return {"vp_m_per_s": layer.velocity_m_per_s.value, **thickness}
+    campaign, waiting = load_campaign(workspace, [dataset_id], VelocityParameters())
+    if waiting or "vp" not in campaign.estimates:
+        name = workspace.datasets.get(dataset_id).name
+        raise InputError(f"{name} gives no velocity yet. Run it on the Subsurface or the Velocities page.")
+    return {"vp_m_per_s": campaign.estimates["vp"].value}
+
+
+def _measure(context: JobContext, parameters: HvParameters) -> measure.HvResult:
+    source = open_noise(context.workspace, context.run.dataset_id)
+    return measure.measure_hv(source.archive, parameters, inventory=source.inventory, runner=context.runner)
+
+
+def _summarise_hv(result: measure.HvResult) -> dict[str, Any]:
+    peak_hz, height = result.ratio.peak
+    return {"peak_hz": peak_hz, "peak_hv": height, "windows": int(result.ratio.kept.sum())}
+
+
+def _invert(context: JobContext, request: InversionRequest) -> inversion.Ensemble:
+    curve = ellipticity_curve(context.workspace.runs.load(HV, context.run.inputs[0]), request.branches)
+    return inversion.invert_ellipticity(curve, request.search, runner=context.runner)
+
+
+def _summarise_ensemble(ensemble: inversion.Ensemble) -> dict[str, Any]:
+    return {"misfit": float(ensemble.misfit.min()), "base_vs_m_per_s": ensemble.span("base_vs_m_per_s")}
+
+
+HV = JobKind("hv", measure.ALGORITHM_VERSION, HvParameters, measure.HvResult, _measure, _summarise_hv)
+INVERT = JobKind(
+    "ellipticity",
+    inversion.ALGORITHM_VERSION,
+    InversionRequest,
+    inversion.Ensemble,
+    _invert,
+    _summarise_ensemble,
+)

@@ -1,0 +1,55 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.browser import choose, run_job, screenshot, traces
+
+
+def saved(page):
+    with page.expect_download() as arriving:
+        page.click("#hv-save")
+    return arriving.value.path().read_text().splitlines()
+
+
+def test_the_demo_from_the_ratio_to_the_ensemble(dashboard, page):
+    page.goto(f"{dashboard.url}/ellipticity?thickness=10.4&vp=295")
+    facts = page.locator("#hv-facts")
+    expect(page.locator("#hv-stage")).to_contain_text("Press Measure")
+    choose(page, "hv-rejection", "peaks")
+    run_job(page, "hv")
+    expect(facts).to_contain_text(re.compile(r"Simulated.*Peak4\.\d+ Hz"))
+    assert "Rejected" in [trace["name"] for trace in traces(page, "hv-curve", 5)]
+    screenshot(page, "hv-ratio")
+    assert saved(page)[0] == "frequency_hz,hv,hv_low,hv_high"
+
+    page.get_by_role("tab", name="Ellipticity").click()
+    assert traces(page, "hv-hvtfa", 5)[-1]["name"] == "Mode 1"
+    page.fill("#hv-flank_hz-0", "2")
+    expect(page.locator("#hv-notices")).to_contain_text("Left flank")
+    page.fill("#hv-flank_hz-1", "3")
+    expect(facts).to_contain_text("Of the higher mode0")
+    page.click("#hv-suggest")
+    expect(facts).not_to_contain_text("Of the higher mode0")
+    screenshot(page, "hv-ellipticity")
+
+    page.get_by_role("tab", name="Inversion").click()
+    expect(page.locator("#hv-thickness_m")).to_have_value("10.4")
+    page.get_by_text("Search", exact=True).click()
+    page.fill("#hv-iterations", "1000")
+    page.click("#hv-inversion-run")
+    expect(page.locator("#hv-inversion-status")).to_contain_text("Searching models")
+    page.click("#hv-inversion-cancel")
+    expect(page.locator("#hv-inversion-status")).to_contain_text("Cancelled")
+    page.fill("#hv-iterations", "15")
+    page.fill("#hv-seeds", "2")
+    run_job(page, "hv-inversion")
+    page.reload()
+    expect(facts).to_contain_text("Sub-regolith vS")
+    low, high = map(float, re.search(r"vS\s*(\d+)–(\d+)", facts.inner_text()).groups())
+    assert low < 1154 < high
+    assert {"Prior", "Accepted", "True"} <= {trace["name"] for trace in traces(page, "hv-profiles", 8)}
+    screenshot(page, "hv-inversion")
+    assert "base_vs_m_per_s" in saved(page)[0]
+
+    choose(page, "hv-session", "Six evenings")
+    expect(page.locator("#hv-stage")).to_contain_text("Not measured yet")
