@@ -1,5 +1,4 @@
 import os
-import shutil
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,6 +10,7 @@ from seisapp.cli.main import main
 from seisapp.workspace.jobs import Jobs
 from seisapp.workspace.store import Workspace
 from seisapp.workspace.workers import LocalWorkers
+from tests.support.browser import find_chromium, launched_chromium
 from tests.support.dashboard import Dashboard
 
 settings.register_profile(
@@ -75,18 +75,10 @@ def jobs(workspace):
 
 @pytest.fixture(scope="session")
 def chromium():
-    from playwright.sync_api import expect, sync_playwright
-
-    names = (os.environ.get("SEISAPP_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    executable = next(filter(None, map(shutil.which, names)), None)
-    if executable is None:
+    if find_chromium() is None:
         skip_unless_ci("browser tests need Chromium: install it, or name it in SEISAPP_CHROMIUM")
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=executable, args=[offline, "--disable-gpu"])
+    with launched_chromium() as browser:
         yield browser
-        browser.close()
 
 
 @pytest.fixture(scope="session")

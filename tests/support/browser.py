@@ -1,9 +1,27 @@
 """Small steps that browser tests share."""
 
 import os
+import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
+
+
+def find_chromium():
+    names = (os.environ.get("SEISAPP_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def launched_chromium():
+    """The system's own, with every name but loopback unresolvable."""
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[offline, "--disable-gpu"])
+        yield browser
+        browser.close()
 
 
 def choose(page, select_id, option):

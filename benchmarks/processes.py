@@ -1,0 +1,33 @@
+"""Timing a whole process, with the memory of all its workers."""
+
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_mb: float
+
+
+def measure(*words, env=None):
+    started = time.perf_counter()
+    process = subprocess.Popen([str(word) for word in words], stdout=subprocess.DEVNULL, env=env)
+    ended, peaks = threading.Event(), [0]
+
+    def watch(root):
+        while not ended.wait(0.05):
+            with suppress(psutil.Error):
+                peaks.append(sum(each.memory_info().rss for each in [root, *root.children(recursive=True)]))
+
+    threading.Thread(target=watch, args=(psutil.Process(process.pid),)).start()
+    code = process.wait()
+    ended.set()
+    if code:
+        raise SystemExit(f"{words} failed")
+    return Cost(time.perf_counter() - started, max(peaks) / 1e6)

@@ -1,0 +1,72 @@
+"""`seisapp reconstruct` beside a PyLops script, and how it grows with the strokes. Whole processes.
+
+Usage: python -m benchmarks.reconstruction [peer] [scale]
+"""
+
+import os
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.processes import measure
+from seisapp.io.export import write_recording
+from seisapp.io.triggers import write_triggers
+from seisapp.reconstruct.parameters import ReconstructionParameters
+from seisapp.reconstruct.strokes import measure_noise
+from seisapp.reconstruct.wavelets import on_grid, wavelet_for
+from seisapp.simulate.hammering import simulate_hammering
+from seisapp.simulate.scenario import HammerScenario
+
+
+def written(folder, **scenario):
+    """A simulated session, and the command that reconstructs it."""
+    session = simulate_hammering(HammerScenario(**scenario))
+    write_recording(folder / "record.mseed", session.recording)
+    write_triggers(folder / "triggers.csv", session.triggers)
+    files = (folder / "record.mseed", "--triggers", folder / "triggers.csv", "--out", folder / "result.npz")
+    return session, (sys.executable, "-m", "seisapp", "reconstruct", *files, "--delay", session.delay_s)
+
+
+def error(data, session):
+    truth = session.truth.gather.data
+    return np.linalg.norm(data - truth) / np.linalg.norm(truth)
+
+
+def beside_pylops(folder):
+    session, command = written(folder, strokes=1600, noise=0.1)
+    ours_s = statistics.median(measure(*command, "--no-refine-triggers").seconds for _ in range(5))
+    ours = error(np.load(folder / "result.npz")["data"], session)
+    np.save(folder / "wavelet.npy", on_grid(wavelet_for(session, ReconstructionParameters()), 1 / 2000))
+    inputs = (folder / "record.mseed", folder / "triggers.csv", session.delay_s, measure_noise(session)[0])
+    script, threads = Path(__file__).with_name("pylops_script.py"), {"NUMBA_NUM_THREADS": str(os.cpu_count())}
+    peer_s = measure(
+        sys.executable, script, *inputs, folder / "wavelet.npy", folder / "peer.npy", env=os.environ | threads
+    ).seconds
+    peer = error(np.load(folder / "peer.npy"), session)
+    print("1,600 strokes, 10 % noise, trigger refinement off")
+    print(f"  PyLops   {peer_s:6.2f} s, error {peer:.3f}")
+    print(
+        f"  seisapp  {ours_s:6.2f} s, error {ours:.3f}: {peer_s / ours_s:.0f}× faster at {ours / peer:.2f} of the error"
+    )
+
+
+def with_stroke_count(folder):
+    print("Three components, 5 % noise, triggers off by up to 0.83 ms and refined")
+    for strokes in (1250, 2500, 5000):
+        scenario = {"components": "ZNE", "first_depth_m": 0.2, "trigger_error_s": 0.00083}
+        session, command = written(folder, strokes=strokes, **scenario)
+        cost = measure(*command)
+        missed = error(np.load(folder / "result.npz")["data"], session)
+        print(
+            f"  {strokes:5} strokes: {cost.seconds:5.1f} s, {cost.peak_mb:4.0f} MB with workers, error {missed:.3f}"
+        )
+
+
+if __name__ == "__main__":
+    parts = {"peer": beside_pylops, "scale": with_stroke_count}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(scratch))
