@@ -48,6 +48,8 @@ def solve_tile(task: TileTask, wavelet: Wavelet | None) -> Solution:
     output = model.sampling_at(task.output_time_s)
     traces = np.array([output.values(model.polynomials @ fit.coefficients) for fit in model.fits])
     deviation = np.array([_deviation(model, fit, output, task.shift_deviation_s) for fit in model.fits])
+    if fitting_gains:
+        deviation = np.sqrt(deviation**2 + traces**2 * (terms.gain_variance / model.gain**2)[:, None])
     predicted, left_out = np.zeros((2, *task.sample_time_s.shape))
     for index, fit in enumerate(model.fits):
         samples = model.sampling_at(task.sample_time_s[index])

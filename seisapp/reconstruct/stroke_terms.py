@@ -36,6 +36,11 @@ class StrokeTerms:
         """Of each shift, with the other strokes held still."""
         return self._variance["shift"] * self._model.block.step_s**2
 
+    @property
+    def gain_variance(self) -> FloatArray:
+        """Of each gain. That of a stroke left out is anyone's guess within the others' scatter."""
+        return np.where(self._model.trust > 0, self._variance["gain"], self._prior_variance["gain"])
+
     def gains_vary(self) -> bool:
         """Whether the residual shows more variation in gain than noise would."""
         model = self._model

@@ -108,7 +108,7 @@ def test_timing_holds_across_the_tiles_of_a_long_stuck_session():
 def test_the_uncertainty_band_covers_about_95_percent():
     covered = []
     for seed, scenario in enumerate(
-        [{}, {"noise": 0.3}, {**STUCK, "strokes": 30}, {"trigger_error_s": 0.001}] * 2
+        [{}, {"noise": 0.3}, {**STUCK, "strokes": 30}, {"trigger_error_s": 0.001}, {"gain_scatter": 0.1}] * 2
     ):
         session = simulated(seed=seed, **scenario)
         result = run(session)
