@@ -58,6 +58,8 @@ CREATE TABLE pick_changes (
     created_s REAL NOT NULL
 );
 CREATE INDEX pick_changes_by_place ON pick_changes (dataset_id, pick_set, trace, phase);
+CREATE INDEX pick_changes_by_dataset ON pick_changes (dataset_id);
+CREATE TABLE pick_edits (id TEXT PRIMARY KEY);  -- those already applied, should one be sent again
 """
 
 # Script n takes a workspace from format n to n + 1. A released script is never edited.

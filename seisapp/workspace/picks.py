@@ -6,49 +6,134 @@ therefore never undo each other's other picks, and nothing that was once stored 
 
 import sqlite3
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
+from seisapp.model.errors import InputError
 from seisapp.model.picks import Pick, Picks
 from seisapp.workspace.store import Workspace
 
 DEFAULT_SET = "main"
+MAX_NAME_LENGTH = 60
 
+_NEWEST = """
+SELECT * FROM pick_changes WHERE revision = (
+    SELECT max(revision) FROM pick_changes WHERE dataset_id = ? AND pick_set = ? AND trace = ? AND phase = ?
+)
+"""
 _CURRENT = """
-SELECT trace, phase, time_s, uncertainty_s, polarity, author, automatic FROM pick_changes
-WHERE time_s IS NOT NULL AND revision IN (
+SELECT * FROM pick_changes WHERE time_s IS NOT NULL AND revision IN (
     SELECT max(revision) FROM pick_changes WHERE dataset_id = ? AND pick_set = ? GROUP BY trace, phase
 )
 """
+_SINCE = """
+SELECT * FROM pick_changes WHERE revision IN (
+    SELECT max(revision) FROM pick_changes INDEXED BY pick_changes_by_dataset
+    WHERE dataset_id = ? AND revision > ? GROUP BY pick_set, trace, phase
+) ORDER BY revision
+"""
 _INSERT = """
 INSERT INTO pick_changes
-    (dataset_id, pick_set, created_s, trace, phase, time_s, uncertainty_s, polarity, author, automatic)
+    (dataset_id, pick_set, trace, phase, created_s, time_s, uncertainty_s, polarity, author, automatic)
 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
 """
 
 
+@dataclass(frozen=True)
+class Change:
+    """Puts `pick` at a trace and phase; None removes what is there.
+
+    A `conditional` change is made only while the place still holds `expected`. That is how undoing and
+    erasing spare what someone else has picked meanwhile. Of the others, an automatic pick is dropped where
+    there is a manual one.
+    """
+
+    trace: int
+    phase: str
+    pick: Pick | None
+    conditional: bool = False
+    expected: Pick | None = None
+
+
+@dataclass(frozen=True)
+class Revision:
+    """One row of the history. `pick` is None where `author` removed it."""
+
+    number: int
+    pick_set: str
+    trace: int
+    phase: str
+    pick: Pick | None
+    author: str
+    created_s: float
+
+
+def checked_set_name(name: str) -> str:
+    name = name.strip()
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+        raise InputError(f"A pick set needs a name of 1 to {MAX_NAME_LENGTH} printable characters.")
+    return name
+
+
 def load_picks(workspace: Workspace, dataset_id: str, pick_set: str = DEFAULT_SET) -> Picks:
     with workspace.database.reading() as connection:
-        return _current(connection, dataset_id, pick_set)
+        return Picks(filter(None, map(_pick, connection.execute(_CURRENT, (dataset_id, pick_set)))))
 
 
 def save_picks(
     workspace: Workspace, dataset_id: str, picks: Iterable[Pick], pick_set: str = DEFAULT_SET
 ) -> Picks:
     """Add or replace picks, and return those stored: an automatic pick never replaces a manual one."""
-    offered = Picks(picks)
-    place = (workspace.datasets.get(dataset_id).id, pick_set, time.time())
+    changes = [Change(pick.trace, pick.phase, pick) for pick in Picks(picks)]
+    dropped = set(edit_picks(workspace, dataset_id, changes, pick_set))
+    return Picks(change.pick for change in changes if change.pick and change not in dropped)
+
+
+def edit_picks(
+    workspace: Workspace,
+    dataset_id: str,
+    changes: Sequence[Change],
+    pick_set: str = DEFAULT_SET,
+    *,
+    author: str = "",
+    edit_id: str | None = None,
+) -> list[Change]:
+    """Make the changes in one transaction, which is on the disk on return. Gives those that were dropped.
+
+    `author` signs the removals. An `edit_id` acts only once, so whoever missed the answer may send it again.
+    """
+    owner, now_s = (workspace.datasets.get(dataset_id).id, checked_set_name(pick_set)), time.time()
+    dropped = []
     with workspace.database.writing() as connection:
-        any_automatic = any(pick.automatic for pick in offered)
-        current = _current(connection, dataset_id, pick_set) if any_automatic else Picks()
-        manual = {(pick.trace, pick.phase) for pick in current if not pick.automatic}
-        stored = Picks(
-            pick for pick in offered if not (pick.automatic and (pick.trace, pick.phase) in manual)
-        )
-        rows = [
-            (p.trace, p.phase, p.time_s, p.uncertainty_s, p.polarity, p.author, p.automatic) for p in stored
-        ]
-        connection.executemany(_INSERT, [(*place, *row) for row in rows])
-    return stored
+        remember = "INSERT OR IGNORE INTO pick_edits VALUES (?)"
+        if edit_id and not connection.execute(remember, (edit_id,)).rowcount:
+            return []
+        for change in changes:
+            place = (*owner, change.trace, change.phase)
+            current = _pick(connection.execute(_NEWEST, place).fetchone())
+            if current == change.pick:
+                continue
+            if _may_replace(change, current):
+                connection.execute(_INSERT, (*place, now_s, *_values(change.pick, author)))
+            else:
+                dropped.append(change)
+    return dropped
+
+
+def changes_since(workspace: Workspace, dataset_id: str, revision: int) -> list[Revision]:
+    """The newest row of each place, in any set, that has changed after `revision`; oldest first."""
+    with workspace.database.reading() as connection:
+        return list(map(_revision, connection.execute(_SINCE, (dataset_id, revision))))
+
+
+def pick_history(
+    workspace: Workspace, dataset_id: str, trace: int, pick_set: str = DEFAULT_SET
+) -> list[Revision]:
+    """Every pick that a trace has had, newest first."""
+    query = "SELECT * FROM pick_changes WHERE dataset_id = ? AND pick_set = ? AND trace = ?"
+    with workspace.database.reading() as connection:
+        rows = connection.execute(f"{query} ORDER BY revision DESC", (dataset_id, pick_set, trace))
+        return list(map(_revision, rows))
 
 
 def pick_set_names(workspace: Workspace, dataset_id: str) -> list[str]:
@@ -64,6 +149,25 @@ def pick_revision(workspace: Workspace, dataset_id: str) -> int:
         return connection.execute(query, (dataset_id,)).fetchone()[0] or 0
 
 
-def _current(connection: sqlite3.Connection, dataset_id: str, pick_set: str) -> Picks:
-    rows = connection.execute(_CURRENT, (dataset_id, pick_set))
-    return Picks(Pick(**{**dict(row), "automatic": bool(row["automatic"])}) for row in rows)
+def _may_replace(change: Change, current: Pick | None) -> bool:
+    if change.conditional:
+        return current == change.expected
+    return not (change.pick and change.pick.automatic and current and not current.automatic)
+
+
+def _values(pick: Pick | None, remover: str) -> tuple[object, ...]:
+    if pick is None:
+        return None, None, 0, remover, False
+    return pick.time_s, pick.uncertainty_s, pick.polarity, pick.author, pick.automatic
+
+
+def _pick(row: sqlite3.Row | None) -> Pick | None:
+    if row is None or row["time_s"] is None:
+        return None
+    values = (row[name] for name in ("trace", "phase", "time_s", "uncertainty_s", "polarity", "author"))
+    return Pick(*values, automatic=bool(row["automatic"]))  # type: ignore[misc]
+
+
+def _revision(row: sqlite3.Row) -> Revision:
+    place = (row["revision"], row["pick_set"], row["trace"], row["phase"])
+    return Revision(*place, _pick(row), row["author"], row["created_s"])
