@@ -1,6 +1,7 @@
 """Picks as CSV. Traces count from 1."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -55,6 +56,13 @@ def write_picks(path: str | Path, picks: Picks) -> None:
 
 def read_picks(file: File, gather: Gather, *, options: TableOptions | None = None) -> Picks:
     """The picks of `gather`. With no such columns, the phase is P and the picks are manual."""
+    return read_picks_and_notices(file, gather, options=options)[0]
+
+
+def read_picks_and_notices(
+    file: File, gather: Gather, *, options: TableOptions | None = None
+) -> tuple[Picks, list[str]]:
+    """As `read_picks`, with what had to be assumed of the file."""
     table = read_table(file, _COLUMNS, options=options, max_rows=_MAX_ROWS)
 
     def texts(name: str, default: str = "") -> list[str]:
@@ -77,27 +85,25 @@ def read_picks(file: File, gather: Gather, *, options: TableOptions | None = Non
                 author,
                 bool(_meaning("kind", kind, _KINDS)),
             )
-            _check_within(pick, gather)
+            check_within(pick, gather, remedy="For milliseconds, head the column time_ms.")
             if picks.setdefault((pick.trace, pick.phase), pick) != pick:
                 raise InputError(f"Trace {number} already has another {pick.phase} pick.")
         except InputError as error:
             raise InputError(f"{table.place(row)}: {error}") from None
-    return Picks(picks.values())
+    return Picks(picks.values()), table.notices
 
 
 def _meaning(name: str, text: str, meanings: Mapping[str, int]) -> int:
-    word = text.casefold().replace("−", "-")
+    word = re.sub(r"(?<=\d)[.,]0+$", "", text.casefold().replace("−", "-"))
     if word not in meanings:
         raise InputError(f"The {name} {text[:20]!r} is none of {', '.join(filter(None, meanings))}.")
     return meanings[word]
 
 
-def _check_within(pick: Pick, gather: Gather) -> None:
+def check_within(pick: Pick, gather: Gather, *, remedy: str) -> None:
+    """`remedy` is advised for a time outside the record."""
     if pick.trace >= gather.trace_count:
         raise InputError(f"There is no trace {pick.trace + 1}: the gather has {gather.trace_count}.")
     first_s, last_s = gather.time_s[0], gather.time_s[-1]
     if not first_s - gather.sample_interval_s <= pick.time_s <= last_s + gather.sample_interval_s:
-        raise InputError(
-            f"{pick.time_s:g} s is outside the record, {first_s:g} to {last_s:g} s. For milliseconds, head "
-            "the column time_ms."
-        )
+        raise InputError(f"{pick.time_s:g} s is outside the record, {first_s:g} to {last_s:g} s. {remedy}")
