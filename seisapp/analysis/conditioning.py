@@ -1,0 +1,126 @@
+"""Filters and gain control that make onsets easier to see, and what they do to onset times."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from seisapp.model.arrays import FloatArray
+from seisapp.model.errors import ParameterError
+from seisapp.model.gather import Gather
+from seisapp.model.parameters import Parameters, setting
+
+_FILTER_ORDER = 2
+# Gain control lifts nothing by more than the inverse of this, or silence would be drawn as signal.
+_QUIETEST_SHARE = 1e-3
+# An onset is seen where the trace first reaches this share of its first swing.
+_VISIBLE_SHARE = 0.1
+_SAMPLED_TRACES = 64
+
+
+class Conditioning(Parameters):
+    low_cut_hz: float | None = setting(None, "Low cut", "Takes out drift.", unit="Hz", gt=0)
+    high_cut_hz: float | None = setting(None, "High cut", "Takes out hiss.", unit="Hz", gt=0)
+    filter_phase: Literal["causal", "zero phase"] = setting(
+        "causal", "Filter", "Causal delays onsets; zero phase keeps peaks but puts energy before onsets."
+    )
+    agc_s: float | None = setting(
+        None, "AGC window", "Evens out the amplitude along each trace.", unit="s", gt=0, le=3600
+    )
+    sharpen: bool = setting(
+        True,
+        "Undo the digitiser's blur",
+        "SEIS's smoothing shows onsets up to 1 ms early. The automatic picker undoes it too.",
+    )
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.low_cut_hz and self.high_cut_hz and self.low_cut_hz >= self.high_cut_hz:
+            raise ValueError("The high cut must lie above the low cut")
+        return self
+
+
+@dataclass(frozen=True)
+class OnsetSurvey:
+    """Where the first arrivals of a gather lie, with room about them, and their dominant period."""
+
+    window_s: tuple[float, float]
+    period_s: float
+
+
+def condition(traces: FloatArray, gather: Gather, conditioning: Conditioning) -> FloatArray:
+    """Some (trace, time) rows of `gather` without their offset, then sharpened, filtered and evened out."""
+    from scipy import ndimage
+
+    from seisapp.analysis.first_arrivals import sharpened
+
+    interval_s = gather.sample_interval_s
+    values = _centred(traces)
+    if conditioning.sharpen and gather.blur_s:
+        values = sharpened(values, gather.blur_s / interval_s)
+    values = _band_passed(values, interval_s, conditioning)
+    if conditioning.agc_s:
+        length = int(np.clip(conditioning.agc_s / interval_s, 3, 2 * values.shape[-1]))
+        level = np.sqrt(np.maximum(ndimage.uniform_filter1d(values**2, length), 0))
+        level += _QUIETEST_SHARE * level.max(axis=-1, keepdims=True)
+        values = np.divide(values, level, out=np.zeros_like(values), where=level > 0)
+    return values
+
+
+def onset_shift_s(conditioning: Conditioning, *, sample_interval_s: float, period_s: float) -> float:
+    """How much later the band-pass shows the onset of a damped sine of this period; negative if earlier."""
+    half = int(np.clip(8 * period_s / sample_interval_s, 64, 100_000))
+    cycles = np.maximum(np.arange(-half, half), 0) * sample_interval_s / period_s
+    pulse = np.sin(2 * np.pi * cycles) * np.exp(-cycles)
+
+    def visible_from(values: FloatArray) -> float:
+        level = np.abs(values) / np.abs(values).max()
+        first = max(1, int(np.argmax(level >= _VISIBLE_SHARE)))
+        return float(np.interp(_VISIBLE_SHARE, level[first - 1 : first + 1], (first - 1, first)))
+
+    filtered = _band_passed(pulse, sample_interval_s, conditioning)
+    return (visible_from(filtered) - visible_from(pulse)) * sample_interval_s
+
+
+def survey_onsets(gather: Gather) -> OnsetSurvey:
+    """A rough look, to choose the first view and the reach of snapping and correlation."""
+    first_s, last_s, interval_s = float(gather.time_s[0]), float(gather.time_s[-1]), gather.sample_interval_s
+    some = _centred(gather.data[:, :: max(1, gather.trace_count // _SAMPLED_TRACES)])
+    size = np.abs(some).max(axis=0)
+    live = size.max(axis=1) > 0
+    if not live.any():
+        return OnsetSurvey((first_s, last_s), 20 * interval_s)
+    unit = some[:, live] / size[live].max(axis=1)[:, None]
+    strong_s = gather.time_s[np.argmax(np.abs(unit).max(axis=0) > 0.15, axis=1)]
+    power = (np.abs(np.fft.rfft(unit)) ** 2).sum(axis=(0, 1))[1:]
+    median_bin = 1 + np.searchsorted(np.cumsum(power), power.sum() / 2)
+    period_s = max(4.0, len(gather.time_s) / median_bin) * interval_s
+    earliest_s, latest_s = np.quantile(strong_s, (0.05, 0.8))
+    room_for_s_wave_s = 1.5 * max(latest_s, 0) if len(gather.components) == 3 else 0
+    end_s = min(last_s, latest_s + room_for_s_wave_s + 1.5 * period_s)
+    start_s = max(first_s, min(0.0, earliest_s - period_s / 2) - 0.05 * abs(end_s))
+    return OnsetSurvey((float(start_s), float(end_s)), float(period_s))
+
+
+def _centred(traces: FloatArray) -> FloatArray:
+    values = np.nan_to_num(np.asarray(traces, float), posinf=0, neginf=0)
+    return values - np.median(values, axis=-1, keepdims=True)
+
+
+def _band_passed(values: FloatArray, interval_s: float, conditioning: Conditioning) -> FloatArray:
+    nyquist_hz = 0.5 / interval_s
+    for kind, corner_hz in (("highpass", conditioning.low_cut_hz), ("lowpass", conditioning.high_cut_hz)):
+        if corner_hz is None:
+            continue
+        if not 1e-6 * nyquist_hz < corner_hz < nyquist_hz * (1 - 1e-9):
+            raise ParameterError(
+                f"A cut at {corner_hz:g} Hz is outside this record's 0 to {nyquist_hz:g} Hz."
+            )
+        from scipy import signal
+
+        sections = signal.butter(_FILTER_ORDER, corner_hz / nyquist_hz, kind, output="sos")
+        values = signal.sosfilt(sections, values)
+        if conditioning.filter_phase == "zero phase":
+            values = signal.sosfilt(sections, values[..., ::-1])[..., ::-1]
+    return values

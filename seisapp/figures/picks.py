@@ -1,0 +1,110 @@
+"""Picked times along a gather, and the difference between sets."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from seisapp.figures.style import (
+    BLUE,
+    GREEN,
+    MUTED,
+    ORANGE,
+    RED,
+    VIOLET,
+    YELLOW,
+    message_figure,
+    plain,
+    translucent,
+)
+from seisapp.figures.velocities.grid import EstimatePanels
+from seisapp.model.arrays import FloatArray
+from seisapp.model.gather import Gather
+from seisapp.model.picks import PHASES, Picks
+
+PHASE_COLOURS = {"P": BLUE, "S": ORANGE}
+OVERLAY_COLOURS = (GREEN, VIOLET, RED, YELLOW)
+LEGEND_ROOM_PX = 34
+# Each marker is an element of the page, and thousands of them would hold up the next pick.
+_MOST_MARKERS = 400
+
+
+def times_figure(
+    gather: Gather,
+    picks: Picks,
+    overlays: Mapping[str, Picks],
+    *,
+    positions: FloatArray,
+    position_title: str,
+    trace: int,
+) -> go.Figure:
+    """Times with their uncertainties and, beside them, each overlaid set minus `picks`."""
+    if not len(picks) and not any(map(len, overlays.values())):
+        return message_figure("No picks yet. Click on an onset, or press “Pick automatically”.")
+    columns = 2 if overlays else 1
+    panels, (times, difference) = EstimatePanels([1], [1] * columns), ((0, 0), (0, 1))
+    for phase in PHASES:
+        time_ms, error_ms = (1000 * values for values in picks.per_trace(phase, gather.trace_count))
+        if picks.count(phase):
+            panels.keyed(times, phase, **per_trace(positions, time_ms, PHASE_COLOURS[phase]))
+            panels.add(*times, **_uncertainties(positions, time_ms, error_ms, phase))
+        for place, (name, other) in enumerate(overlays.items()):
+            if not other.count(phase):
+                continue
+            other_ms = 1000 * other.per_trace(phase, gather.trace_count)[0]
+            label = f"{plain(name)} {phase}{_agreement(other_ms - time_ms)}"
+            colour, symbol = OVERLAY_COLOURS[place % len(OVERLAY_COLOURS)], "x" if phase == "P" else "cross"
+            panels.keyed(times, label, **per_trace(positions, other_ms, colour, symbol=symbol))
+            panels.keyed(difference, label, **per_trace(positions, other_ms - time_ms, colour, symbol=symbol))
+    panels.titles(times, position_title, "Time (ms)")
+    if overlays:
+        panels.titles(difference, position_title, "Overlay − this set (ms)")
+        panels.x_axis(*difference, matches="x")
+        panels.rule(*difference, MUTED, y=0)
+    for column in range(columns):
+        panels.rule(0, column, MUTED, x=float(positions[trace]), dash="dot")
+    return panels.finished("times", simulated=gather.simulated, top=LEGEND_ROOM_PX)
+
+
+def per_trace(
+    positions: FloatArray, values: FloatArray, colour: str, *, symbol: str = "circle"
+) -> dict[str, Any]:
+    """A series of one value per trace, or NaN. Each point carries its trace number as `customdata`."""
+    known = _known_in_order(positions, values)
+    return {
+        "x": positions[known],
+        "y": values[known],
+        "customdata": (known + 1).tolist(),
+        "mode": "markers" if len(known) <= _MOST_MARKERS else "lines",
+        "marker": {"color": colour, "size": 4 if symbol == "circle" else 6, "symbol": symbol},
+        "line": {"color": colour, "width": 1},
+        "hovertemplate": "Trace %{customdata}: %{y:.4g}<extra></extra>",
+    }
+
+
+def _known_in_order(positions: FloatArray, values: FloatArray) -> np.ndarray:
+    order = np.argsort(positions, kind="stable")
+    return order[np.isfinite(values[order])]
+
+
+def _uncertainties(
+    positions: FloatArray, time_ms: FloatArray, error_ms: FloatArray, phase: str
+) -> dict[str, Any]:
+    """Bars, or one band where there would be too many."""
+    known = _known_in_order(positions, time_ms + error_ms)
+    x, low, high = positions[known], (time_ms - error_ms)[known], (time_ms + error_ms)[known]
+    shade = translucent(PHASE_COLOURS[phase], 0.3)
+    look = {"mode": "lines", "legendgroup": phase, "showlegend": False, "hoverinfo": "skip"}
+    if len(known) > _MOST_MARKERS:
+        band = {"fill": "toself", "fillcolor": shade, "line": {"width": 0}}
+        return {"x": np.r_[x, x[::-1]], "y": np.r_[low, high[::-1]], **band, **look}
+    ends = np.stack([low, high, np.full(len(x), np.nan)], -1).ravel()
+    return {"x": np.repeat(x, 3), "y": ends, "line": {"color": shade, "width": 1.5}, **look}
+
+
+def _agreement(difference_ms: FloatArray) -> str:
+    common = difference_ms[np.isfinite(difference_ms)]
+    if not len(common):
+        return ""
+    return f": median {np.median(common):+.2f} ms, rms {np.sqrt(np.mean(common**2)):.2f} ms on {len(common)}"
