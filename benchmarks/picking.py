@@ -1,0 +1,104 @@
+"""How soon the Pick page answers the hand, in Chromium without a graphics card and with a local server."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from seisapp.model.picks import Pick
+from seisapp.workspace.kinds.sessions import add_gather
+from seisapp.workspace.picks import save_picks
+from tests.support.arrivals import stroke_gather
+from tests.support.browser import launched_chromium
+from tests.support.dashboard import Dashboard
+from tests.support.picking import Picker
+
+REPEATS = 25
+# From the browser's own time stamp of an event to the end of the frame that follows it, and to "Saved".
+STOPWATCH = """() => {
+    window.timings = { shown: [], saved: [] };
+    let start = 0;
+    for (const name of ["pointerup", "keydown", "wheel"]) {
+        window.addEventListener(name, (event) => {
+            const from = (start = event.timeStamp);
+            const channel = new MessageChannel();
+            channel.port1.onmessage = () => timings.shown.push(performance.now() - from);
+            requestAnimationFrame(() => channel.port2.postMessage(0));
+        });
+    }
+    const state = document.getElementById("pick-saved");
+    new MutationObserver(([change]) => {
+        const done = change.oldValue === "saving" && state.dataset.state === "saved";
+        if (done) timings.saved.push(performance.now() - start);
+    }).observe(state, { attributeFilter: ["data-state"], attributeOldValue: true });
+}"""
+
+
+def add_picked_strokes(workspace, count):
+    onsets_s = 0.009 + 0.002 * np.linspace(0, 1, count)
+    session = add_gather(workspace, stroke_gather(strokes=count, tp_s=onsets_s), f"{count} strokes").id
+
+    picks = [
+        Pick(trace, phase, onset_s + later_s, 0.0003, automatic=True)
+        for trace, onset_s in enumerate(onsets_s.tolist())
+        for phase, later_s in (("P", 0), ("S", 0.008))
+    ]
+    save_picks(workspace, session, picks)
+    return session
+
+
+def timed(page, act):
+    """Uneven pauses let some acts fall on the redrawing of a linked view."""
+    page.evaluate("timings.shown.length = timings.saved.length = 0")
+    for index, pause_ms in enumerate(np.random.default_rng(0).uniform(100, 700, REPEATS)):
+        act(index)
+        page.wait_for_timeout(pause_ms)
+    return {
+        name: f"median {np.median(ms):.0f} ms, longest {max(ms):.0f} ms"
+        for name, ms in page.evaluate("timings").items()
+        if ms
+    }
+
+
+def report(picker, url, session, count, view):
+    page, start_s = picker.page, time.perf_counter()
+    picker.open(url, session, f"&view={view}")
+    page.wait_for_function(f"window.seisapp.pick.app.traces.isCurrent({count - 1})")
+    print(f"{count} traces, {view} view: open in {time.perf_counter() - start_s:.1f} s")
+    page.wait_for_timeout(2000)
+    page.evaluate(STOPWATCH)
+    zoom, time_s = picker.zoom(), 0.003 if view == "gather" else 0.005
+
+    def click(index):
+        number = 1 + (index + 1) * count // (REPEATS + 2)
+        assert picker.colour(number, time_s)[3] < 255
+        picker.click(number, time_s)
+        assert picker.colour(number, time_s)[3] == 255
+
+    print("  click:", timed(page, click))
+    assert picker.zoom() == zoom
+    if view == "gather":
+        print(
+            "  next trace, nudge:",
+            timed(page, lambda index: picker.press(("ArrowRight", "ArrowUp")[index % 2])),
+        )
+        print("  wheel:", timed(page, lambda index: page.mouse.wheel(0, (-60, 60)[index % 2])))
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, launched_chromium() as browser:
+        server = Dashboard(Path(folder) / "workspace")
+        try:
+            server.wait_for_demos()
+            picker = Picker(browser.new_page(viewport={"width": 1366, "height": 768}))
+            for count in (250, 5000):
+                session = add_picked_strokes(server.workspace, count)
+                for view in ("gather", "times"):
+                    report(picker, server.url, session, count, view)
+        finally:
+            server.stop()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,126 @@
+"""The views under the gather. They follow the picks and the current trace; a click in them moves there."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from seisapp.analysis.polarisation import PolarisationParameters, has_geographic_components
+from seisapp.figures.picks import times_figure
+from seisapp.figures.polarisation import angles_figure, directions_figure, motion_figure
+from seisapp.figures.style import message_figure
+from seisapp.model.picks import Picks
+from seisapp.web import services
+from seisapp.web.components.layout import plot, table
+from seisapp.web.pages.pick.parts import Id, gather_to_pick
+from seisapp.web.pages.pick.scene import trace_axes
+from seisapp.workspace.geometry import load_geometry
+from seisapp.workspace.picks import Revision, load_picks, pick_history
+
+_PLOT, _HISTORY = "pick-linked", "pick-history"
+_HISTORY_COLUMNS = (
+    {"field": "when", "headerName": "Saved (UTC)", "flex": 1.5},
+    {"field": "trace", "headerName": "Trace"},
+    {"field": "phase", "headerName": "Phase"},
+    {"field": "time", "headerName": "Time (ms)"},
+    {"field": "uncertainty", "headerName": "± (ms)"},
+    {"field": "polarity", "headerName": "Polarity"},
+    {"field": "kind", "headerName": "Kind"},
+    {"field": "author", "headerName": "Author", "flex": 1.5},
+    {"field": "restore", "headerName": "", "cellClass": "pick-restore"},
+)
+
+
+def linked_views() -> list[Component]:
+    history = table(
+        _HISTORY,
+        _HISTORY_COLUMNS,
+        localeText={"noRowsToShow": "The current trace has never had a pick in this set."},
+    )
+    return [
+        html.Div(plot(_PLOT), className="plot-row pick-linked"),
+        html.Div(history, className="plot-row pick-history"),
+        dcc.Store(id=Id.PLACE),
+    ]
+
+
+@callback(
+    Output(_PLOT, "figure"),
+    Output(_HISTORY, "rowData"),
+    Input(Id.PLACE, "data"),
+    Input(Id.SIGNAL, "data"),
+    Input(Id.OVERLAY, "value"),
+    prevent_initial_call=True,
+)
+def _draw(
+    place: dict[str, Any] | None, signal: dict[str, Any] | None, overlays: list[str]
+) -> tuple[Any, Any]:
+    if not place or not signal or place["view"] == "gather" or place["session"] != signal["session"]:
+        return no_update, no_update
+    workspace, session_id, trace = services.workspace(), signal["session"], int(place["trace"])
+    view, pick_set, axis = place["view"], place["set"], place["axis"]
+    if view == "history":
+        return no_update, list(map(_history_row, pick_history(workspace, session_id, trace, pick_set)))
+    picks = load_picks(workspace, session_id, pick_set)
+    if view == "times":
+        others = {name: load_picks(workspace, session_id, name) for name in overlays if name != pick_set}
+        gather = gather_to_pick(session_id, signal["run"])
+        along = trace_axes(gather, load_geometry(workspace, session_id))
+        title, positions = along.get(axis, along["number"])
+        figure = times_figure(gather, picks, others, positions=positions, position_title=title, trace=trace)
+    else:
+        figure = _polarisation_figure(view, signal, picks, trace)
+    keep_zoom = f"{session_id} {view} {axis} {trace if view == 'motion' else ''} {len(figure.data) > 0}"
+    return figure.update_layout(uirevision=keep_zoom), no_update
+
+
+def _polarisation_figure(view: str, signal: dict[str, Any], picks: Picks, trace: int) -> go.Figure:
+    gather = gather_to_pick(signal["session"], signal["run"])
+    windows = PolarisationParameters(**signal["polarisation"])
+    if not has_geographic_components(gather):
+        return message_figure(f"Polarisation needs Z, N and E. This has {', '.join(gather.components)}.")
+    geometry = load_geometry(services.workspace(), signal["session"])
+    if view == "motion":
+        return motion_figure(gather, picks, windows, trace=trace)
+    draw = angles_figure if view == "angles" else directions_figure
+    return draw(gather, picks, windows, geometry, trace=trace)
+
+
+def _history_row(revision: Revision) -> dict[str, Any]:
+    row = {
+        "when": f"{datetime.fromtimestamp(revision.created_s, UTC):%Y-%m-%d %H:%M:%S}",
+        "trace": revision.trace + 1,
+        "phase": revision.phase,
+        "author": revision.author,
+    }
+    if (pick := revision.pick) is None:
+        return {**row, "kind": "removed"}
+    return row | {
+        "time": f"{1000 * pick.time_s:.3f}",
+        "uncertainty": "" if pick.uncertainty_s is None else f"{1000 * pick.uncertainty_s:.3f}",
+        "polarity": ("", "up", "down")[pick.polarity],
+        "kind": "automatic" if pick.automatic else "manual",
+        "restore": "Restore",
+        "pick": vars(pick),
+    }
+
+
+clientside_callback(
+    """(click) => {
+        const number = click?.points?.[0]?.customdata;
+        if (Number.isInteger(number)) window.seisapp.pick.app?.select(number - 1);
+    }""",
+    Input(_PLOT, "clickData"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    """(cell, rows) => {
+        const earlier = cell?.colId === "restore" && rows[cell.rowId]?.pick;
+        if (earlier) window.seisapp.pick.app?.editor.restore(earlier);
+    }""",
+    Input(_HISTORY, "cellClicked"),
+    State(_HISTORY, "rowData"),
+    prevent_initial_call=True,
+)
