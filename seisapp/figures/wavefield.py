@@ -53,7 +53,7 @@ def profile_figure(parameters: SimulationParameters) -> go.Figure:
 
 def pulse_figure(parameters: SimulationParameters) -> go.Figure:
     pulse, second_s = parameters.source_pulse, parameters.second_pulse_ms / 1000
-    time_s = np.linspace(0, 2.5 * pulse.delay_s + parameters.double_pulse * second_s, 400)
+    time_s = np.linspace(0, pulse.length_s + parameters.double_pulse * second_s, 400)
     force = pulse(time_s) + parameters.double_pulse * parameters.second_pulse_ratio * pulse(time_s - second_s)
     line = go.Scatter(x=1000 * time_s, y=parameters.force_n_per_m * force, line_color=INK, name="Force")
     return styled(go.Figure(line), xaxis_title="Time after the trigger (ms)", yaxis_title="Force (N/m)")

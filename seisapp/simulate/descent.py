@@ -183,7 +183,8 @@ def _as_components(motions: list[FloatArray]) -> FloatArray:
 def _facts(parameters: SimulationParameters) -> dict[str, float]:
     facts = {name: getattr(parameters, name) for name in ("vp_m_per_s", "vs_m_per_s", "offset_m")}
     facts |= {"ground_height_m": 0.0, "back_azimuth_deg": Geometry().azimuth_deg}
-    facts |= {"source_delay_s": parameters.source_pulse.delay_s}
+    if parameters.pulse != "causal":  # whose first breaks are on time
+        facts["source_delay_s"] = parameters.source_pulse.delay_s
     if deeper := parameters.ground().layers[1:]:
         facts["thickness_m"] = deeper[0].top_m
     return facts | ({"q": parameters.q} if parameters.q else {})

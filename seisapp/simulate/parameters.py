@@ -10,7 +10,7 @@ from seisapp.model.errors import ParameterError
 from seisapp.model.parameters import Parameters, setting
 from seisapp.simulate.grid import Grid, plan_grid
 from seisapp.simulate.ground import Ground, Layer
-from seisapp.simulate.pulses import Pulse
+from seisapp.simulate.pulses import Pulse, Shape
 
 MAX_STROKES = 20_000
 MAX_RECORD_S = 100_000
@@ -96,8 +96,10 @@ class SimulationParameters(Parameters):
         0.1, "Interval scatter", "Its standard deviation.", unit="s", flag="interval-scatter", ge=0, le=10
     )
 
-    pulse: Literal["ricker", "impact"] = setting(
-        "ricker", "Pulse", "The force: a Ricker wavelet, or a blow and its recoil, which is broader in band."
+    pulse: Shape = setting(
+        "ricker",
+        "Pulse",
+        "The force. impact is broader in band than ricker; causal has a sharp onset, for picking.",
     )
     frequency_hz: float = setting(
         60.0, "Dominant frequency", "Peak of the force's spectrum.", unit="Hz", flag="frequency", ge=5, le=250
@@ -175,8 +177,10 @@ class SimulationParameters(Parameters):
             raise ValueError(
                 f"The truth would pass {_MAX_TRUTH_SAMPLES:,} samples; use fewer or shorter strokes"
             )
-        if self.duration_s < 3 * self.source_pulse.delay_s + self.double_pulse * self.second_pulse_ms / 1000:
+        if self.duration_s < self.source_pulse.length_s + self.double_pulse * self.second_pulse_ms / 1000:
             raise ValueError("The duration must outlast the source's pulse")
+        if self.source_pulse.highest_hz > TRUTH_RATE_HZ / 2:
+            raise ValueError(f"This pulse reaches past the {TRUTH_RATE_HZ // 2} Hz that the truth holds")
         if self.resonance_hz and self.components == "Z":
             raise ValueError("The levelling resonance acts on the horizontals: choose the components ZNE")
         self.grid()

@@ -81,6 +81,14 @@ def test_the_near_field_comes_before_s_across_the_p_motion_as_in_brinkmans_figur
     assert split.p_onset_s < split.time_s[np.argmax(np.abs(split.across) > level)] < split.s_onset_s - 0.001
 
 
+def test_a_causal_pulse_breaks_at_the_travel_time():
+    response = respond(BRINKMAN.changed(pulse="causal", duration_s=0.08), "towards")
+    size = np.abs(response.velocity[0])
+    assert response.time_s[np.argmax(size > 2e-3 * size.max())] == pytest.approx(
+        np.hypot(1.1, 0.32) / 120, abs=7e-4
+    )
+
+
 def test_the_second_pulse_is_a_delayed_copy():
     single = session_of(BRINKMAN).truth.gather.data[0, 0]
     double = session_of(BRINKMAN, double_pulse=True, second_pulse_ms=20, second_pulse_ratio=0.4).truth.gather
