@@ -99,7 +99,7 @@ def test_results_do_not_depend_on_scale_or_polarity(layered):
 def test_a_strong_s_wave_does_not_set_the_velocity_of_the_reflection():
     result = analysed(rays(thickness_m=30, others=[(3.0, 173, 0.0)]), radiation="isotropic")
     assert result.layer().thickness_m.value == pytest.approx(30, rel=0.05)
-    assert "follows the reflection" in " ".join(result.notices)
+    assert "counts for less" in " ".join(result.notices)
 
 
 @pytest.mark.parametrize(

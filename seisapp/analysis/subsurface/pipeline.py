@@ -31,6 +31,7 @@ PEAK_ERROR_PERIODS = 0.15
 _FIRST_GUESS_M_PER_S = 300.0
 _GOOD_MISFIT = 0.35
 _APART_PERIODS = 2.0
+_KNOWN_LOSS_ERROR = 0.08
 _MIN_OVERLAPPED_COEFFICIENT = 0.16
 _SAME_VELOCITY = 0.12
 _SHORT_DESCENT_WAVELENGTHS = 0.25
@@ -116,18 +117,20 @@ def _cautions(section: DepthSection, findings: Findings) -> Iterator[str]:
     direct, medium, descent_m = findings.direct, findings.direct.medium, np.ptp(section.depth_m)
     if descent_m < _SHORT_DESCENT_WAVELENGTHS * medium.vp_m_per_s / medium.reference_hz:
         yield (
-            f"The slices span {descent_m:.2f} m, under a quarter of a wavelength. P, S and reflections are "
-            "hard to tell apart by so little moveout, and the velocity may be that of S."
+            f"The slices span {descent_m:.2f} m, under a quarter of the apparent wavelength. P, S and "
+            "reflections are hard to tell apart by so little moveout, and the velocity may be that of S."
         )
     if direct.misfit > _GOOD_MISFIT:
         yield (
             f"A uniform half-space leaves {direct.misfit:.0%} of the direct wave unexplained, so its first "
             "peak was followed instead. The velocity is an average, and Q is poorly bounded."
         )
+    if medium.radiation == "isotropic" and findings.reflection is None:
+        yield "An isotropic source has one wave only, so the velocity is the strongest's, which may be S."
     if findings.reflection and _disagree(direct, findings.reflection):
         yield (
             f"The reflection moves at {findings.reflection.velocity_m_per_s:.0f} m/s and the direct wave at "
-            f"{medium.vp_m_per_s:.0f} m/s, perhaps mixed with S. The fit follows the reflection."
+            f"{medium.vp_m_per_s:.0f} m/s, perhaps mixed with S. The direct track counts for less."
         )
 
 
@@ -204,7 +207,7 @@ def _track(window: DirectWindow, direct: DirectWave) -> tuple[Tracks, Reflection
 
 def _dispersion_s(direct: DirectWave, reflection: Reflection) -> float:
     """Loss makes a pulse outrun the velocity that its moveout shows: by 2 to 3 % at a Q of 10."""
-    if direct.overlapped or direct.misfit > _GOOD_MISFIT:
+    if direct.overlapped or direct.misfit * direct.loss_per_misfit > _KNOWN_LOSS_ERROR:
         return 0.0
     exponent = np.arctan(max(direct.medium.loss, 0)) / np.pi
     group_over_phase = (1 - exponent) * (reflection.dominant_hz / direct.medium.reference_hz) ** -exponent

@@ -3,7 +3,7 @@ from seisapp.cli.options import Inventory, Out, with_parameters
 from seisapp.cli.progress import warn
 from seisapp.cli.strokes import Delay, Strokes, TriggerFile, load_strokes
 from seisapp.io.options import ImportOptions
-from seisapp.model.errors import InputError
+from seisapp.model.errors import InputError, SeisappError
 from seisapp.model.geometry import Geometry
 
 
@@ -36,7 +36,7 @@ def command(
     )
     try:
         section = stack_by_depth(gather, geometry, parameters)
-    except InputError as error:
+    except SeisappError as error:
         raise InputError(f"{strokes[0]}: {error}") from error
     write_stacks(out, section, provenance=parameters.model_dump_json())
     warn(gather.notices)

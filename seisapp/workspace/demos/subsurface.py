@@ -10,7 +10,7 @@ from seisapp.model.gather import Gather
 from seisapp.model.resources import bundled_folder
 from seisapp.model.session import HammerSession
 from seisapp.workspace.demo_builder import Demo
-from seisapp.workspace.kinds.sessions import GATHER, HAMMER, summarise_session
+from seisapp.workspace.kinds.sessions import GATHER, HAMMER, summarise_gather, summarise_session
 
 FULL_BAND_DEMO_ID = "demo-regolith-full"
 
@@ -47,18 +47,7 @@ def _gather() -> Gather:
     return replace(truth.gather, data=(clean + noise).astype(np.float32))
 
 
-def _summarise(gather: Gather) -> dict[str, Any]:
-    duration_s = len(gather.time_s) * gather.sample_interval_s
-    return {
-        "traces": gather.trace_count,
-        "components": "Z",
-        "rate_hz": gather.sampling_rate_hz,
-        "start_s": None,
-        "duration_s": duration_s,
-    }
-
-
 DEMOS = (
     Demo("demo-regolith", _RECORDED["name"], _RECORDED["notes"], 60, HAMMER, _session, summarise_session),
-    Demo(FULL_BAND_DEMO_ID, _UNALIASED["name"], _UNALIASED["notes"], 61, GATHER, _gather, _summarise),
+    Demo(FULL_BAND_DEMO_ID, _UNALIASED["name"], _UNALIASED["notes"], 61, GATHER, _gather, summarise_gather),
 )
