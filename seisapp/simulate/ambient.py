@@ -15,11 +15,13 @@ _START_NS = 1_577_836_800 * NS_PER_S
 _BLOW_SAMPLES = 2048
 _LEAD_S = 2.0
 _MODES = 3
+_RMS_M_PER_S = 1e-8
 
 
 @dataclass(frozen=True)
 class AmbientScenario:
-    """Blows of random direction and time, at distances that are uniform in their logarithm."""
+    """Blows of random direction and time, at distances that are uniform in their logarithm.
+    `sensor_noise` is white, as a share of the record's root mean square."""
 
     model: LayerModel
     quality_factor: float = 50.0
@@ -28,6 +30,7 @@ class AmbientScenario:
     rate_hz: float = 100.0
     blows: int = 300
     distance_m: tuple[float, float] = (100.0, 5000.0)
+    sensor_noise: float = 1e-4
     seed: int = 0
 
 
@@ -35,7 +38,8 @@ def simulate_ambient(scenario: AmbientScenario) -> Recording:
     """Z, N and E ground velocity in the far field of the blows (Aki and Richards 2002, §7.4)."""
     generator = np.random.default_rng(scenario.seed)
     frequency_hz = np.fft.rfftfreq(_BLOW_SAMPLES, 1 / scenario.rate_hz)
-    distance_m = np.exp(generator.uniform(*np.log(scenario.distance_m), (scenario.blows, 1)))
+    nearest, farthest = np.log(scenario.distance_m)
+    distance_m = np.exp(generator.uniform(nearest, farthest, (scenario.blows, 1)))
     up, radial, transverse = generator.normal(size=(3, scenario.blows, 1)).astype(np.float32)
     spectra = np.zeros((3, scenario.blows, len(frequency_hz)), dtype=np.complex64)
     for love in (False, True):
@@ -57,7 +61,8 @@ def simulate_ambient(scenario: AmbientScenario) -> Recording:
     motion = np.zeros((3, count + 2 * _BLOW_SAMPLES))
     for first, blow in zip(generator.integers(0, count + _BLOW_SAMPLES, scenario.blows), blows, strict=True):
         motion[:, first : first + _BLOW_SAMPLES] += blow
-    motion = motion[:, _BLOW_SAMPLES:-_BLOW_SAMPLES] * (1e-8 / motion.std())
+    motion = motion[:, _BLOW_SAMPLES:-_BLOW_SAMPLES] * (_RMS_M_PER_S / motion.std())
+    motion += generator.normal(0, scenario.sensor_noise * _RMS_M_PER_S, motion.shape)
     return Recording(
         tuple(
             Segment(f"XX.SIM..HH{name}", _START_NS, scenario.rate_hz, samples.astype(np.float32), "m/s")

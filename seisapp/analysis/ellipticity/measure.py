@@ -61,7 +61,9 @@ def measure_hv(
     frequency_hz = np.geomspace(low_hz, high_hz, _FREQUENCIES)
     coarse_hz = np.geomspace(low_hz, high_hz, 2 + round(_HVTFA_PER_OCTAVE * np.log2(high_hz / low_hz)))
     times_ns = stretch_times_ns(sensor, parameters.window_s)
-    if sum(stop - start for start, stop in times_ns) / NS_PER_S / parameters.window_s > MAX_WINDOWS:
+    window_ns = parameters.window_s * NS_PER_S
+    expected_windows = sum((stop - start) // window_ns for start, stop in times_ns)
+    if expected_windows > MAX_WINDOWS:
         raise ParameterError(f"{archive.name} gives over {MAX_WINDOWS:,} windows. Make them longer.")
     stretches = (read_stretch(archive, sensor, inventory, parameters, times) for times in times_ns)
     task = partial(_measure, sensor.rate_hz, frequency_hz, coarse_hz, parameters)
@@ -76,6 +78,8 @@ def measure_hv(
         )
     ratio = _after_rejection(archive.name, frequency_hz, pieces, parameters)
     notices = (*archive.notices, *_notices(sensor, inventory, ratio, parameters))
+    if len(ratio.kept) < 0.95 * expected_windows:
+        notices += ("Part of the record is flat or not finite on some axis, and gave no windows.",)
     return HvResult(ratio, Hvtfa(coarse_hz, counts), sensor.name, notices)
 
 

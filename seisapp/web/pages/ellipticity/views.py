@@ -115,9 +115,7 @@ def _ellipticity(result: HvResult, values: dict[str, Any], run_id: str) -> _View
 
 def _inversion(ensemble: Ensemble, truth: LayerModel | None, run_id: str) -> _View:
     facts = [
-        statistic(
-            label, "{:.4g}–{:.4g} {}".format(*_rounded(ensemble, name), unit), "Over the accepted models"
-        )
+        statistic(label, f"{_span(ensemble, name)} {unit}", "Over the accepted models")
         for name, (label, unit) in _SPANS.items()
     ]
     facts += [
@@ -135,5 +133,5 @@ def _inversion(ensemble: Ensemble, truth: LayerModel | None, run_id: str) -> _Vi
     return _View(stage, tuple(facts), tuple(ensemble.notices))
 
 
-def _rounded(ensemble: Ensemble, name: str) -> list[float]:
-    return [float(f"{value:.3g}") for value in ensemble.span(name)]
+def _span(ensemble: Ensemble, name: str) -> str:
+    return "–".join(f"{float(f'{value:.3g}'):g}" for value in ensemble.span(name))

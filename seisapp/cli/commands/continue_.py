@@ -1,0 +1,43 @@
+"""`seisapp continue`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisapp.cli.options import Out, Scheduler, with_parameters
+from seisapp.cli.progress import command_runner, warn
+from seisapp.radar.parameters import ContinuationParameters
+
+
+@with_parameters(ContinuationParameters)
+def command(
+    section: Annotated[
+        Path, typer.Argument(metavar="SECTION", help="A line or volume: .npy, SEG-Y or a PDS3 label.")
+    ],
+    out: Out,
+    parameters: ContinuationParameters,
+    geometry: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of each trace's position and altitude.")
+    ] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Continue a section or volume downward in the retarded frame, after Levin and Foss.
+
+    The result is SEG-Y if --out ends in .sgy or .segy, and otherwise NPY.
+    """
+    from scipy import fft
+
+    from seisapp.io.radar.files import continue_to_file, read_radargram
+    from seisapp.radar.pipeline import summary_of
+    from seisapp.radar.plan import plan_continuation
+
+    radargram = read_radargram([section, *([geometry] if geometry else [])])
+    plan = plan_continuation(radargram, parameters)
+    with command_runner(scheduler) as runner, fft.set_workers(-1):
+        continue_to_file(radargram, plan, out, runner=runner, headers_from=section)
+    warn(plan.notices)
+    print(f"{out}: {summary_of(plan)}.")
+    print(
+        f"From time zero a trace takes {plan.samples_from_datum:,} samples, not {plan.samples_from_orbit:,}."
+    )

@@ -1,0 +1,1 @@
+"""Radargrams in and out: NPY, SEG-Y and PDS3."""

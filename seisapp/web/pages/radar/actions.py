@@ -1,0 +1,96 @@
+"""Adding radargrams, starting runs, and handing out their results."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from dash import Input, Output, State, callback
+from flask import Blueprint, Response, request, send_file
+
+from seisapp import __version__
+from seisapp.io.radar.files import read_radargram, write_radargram
+from seisapp.model.errors import InputError
+from seisapp.radar.parameters import ContinuationParameters
+from seisapp.radar.pipeline import summary_of
+from seisapp.radar.plan import plan_continuation
+from seisapp.web import services
+from seisapp.web.components.dataset_picker import dataset_label
+from seisapp.web.components.download import file_name
+from seisapp.web.components.feedback import notify
+from seisapp.web.components.upload import Listed
+from seisapp.web.pages.radar.parts import EXPORT_PATH, FILES, FORM, JOB, PICKER, Id, run_to_show
+from seisapp.workspace.kinds.radar import (
+    CONTINUE,
+    add_radargram,
+    continued_path,
+    open_continued,
+    open_radargram,
+)
+
+ROUTES = Blueprint("radar", __name__)
+
+
+@ROUTES.get(EXPORT_PATH)
+def _export() -> Response:
+    """Streamed from disk, because a volume is too large for a callback."""
+    workspace = services.workspace()
+    run = workspace.runs.get(request.args.get("run"))
+    radargram, plan = open_continued(workspace, run.id)
+    label = dataset_label(workspace.datasets.get(run.dataset_id))
+    suffix = ".sgy" if request.args.get("format") == "segy" else ".npy"
+    sending: dict[str, Any] = {
+        "as_attachment": True,
+        "download_name": file_name(f"continued {label}", suffix),
+    }
+    if suffix == ".npy":
+        return send_file(continued_path(workspace, run.id), **sending)
+    folder = Path(tempfile.mkdtemp(prefix="seisapp-"))
+    try:
+        path = folder / "continued.sgy"
+        write_radargram(path, radargram, provenance=f"seisapp {__version__}: {label}, {summary_of(plan)}")
+        return send_file(path.open("rb"), **sending)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)  # the open file outlives its name
+
+
+@callback(
+    Output(JOB.watched, "data", allow_duplicate=True), Input(PICKER.id, "value"), prevent_initial_call=True
+)
+def _open(dataset_id: str | None) -> str | None:
+    run = run_to_show(dataset_id)
+    FORM.show(ContinuationParameters(**(run.parameters if run else {})))
+    return run.id if run else None
+
+
+@callback(
+    Output(JOB.watched, "data"),
+    inputs={
+        "_": Input(JOB.run_button, "n_clicks"),
+        "dataset_id": State(PICKER.id, "value"),
+        "values": FORM.states(),
+    },
+    prevent_initial_call=True,
+)
+def _run(_: int, dataset_id: str | None, values: dict[str, Any]) -> str:
+    parameters = FORM.read(values)
+    plan_continuation(open_radargram(services.workspace(), dataset_id), parameters)  # says what is missing
+    return services.jobs().submit(CONTINUE, dataset_id, parameters).id
+
+
+@callback(
+    Output(PICKER.id, "data", allow_duplicate=True),
+    Output(PICKER.id, "value"),
+    Input(Id.ADD, "n_clicks"),
+    State(FILES.files, "data"),
+    running=[(Output(Id.ADD, "loading"), True, False)],
+    prevent_initial_call=True,
+)
+def _add(_: int, files: Listed) -> tuple[Any, str]:
+    if not (paths := FILES.paths(files)):
+        raise InputError("Drop the radargram's files first.")
+    radargram = read_radargram(paths)
+    dataset = add_radargram(services.workspace(), radargram, Path(radargram.name).stem[:120])
+    FILES.clear()
+    notify(f"Added {dataset.name}. Check the target, then press Continue.")
+    return PICKER.options(), dataset.id

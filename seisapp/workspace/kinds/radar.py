@@ -1,0 +1,97 @@
+"""Radargrams, and their downward continuation as a job."""
+
+import hashlib
+import shutil
+import uuid
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisapp.io.radar.arrays import NpyFile
+from seisapp.io.radar.files import continue_to_file, write_radargram
+from seisapp.model.radargram import Radargram, Survey
+from seisapp.radar.parameters import ContinuationParameters
+from seisapp.radar.pipeline import ALGORITHM_VERSION
+from seisapp.radar.plan import Plan, plan_continuation
+from seisapp.workspace.datasets import Dataset, DatasetKind
+from seisapp.workspace.jobs import JobContext
+from seisapp.workspace.runs import JobKind
+from seisapp.workspace.store import Workspace
+
+_SAMPLES_FILE = "samples.npy"
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRadargram:
+    """The samples are in `datasets/ID/samples.npy`, whose SHA-256 is `digest`, or else in a small `data`."""
+
+    survey: Survey
+    data: np.ndarray | None = None
+    digest: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Continuation:
+    """The samples are in the run's folder."""
+
+    plan: Plan
+    survey: Survey
+
+
+RADARGRAM = DatasetKind("radargram", "radargram", StoredRadargram)
+
+
+def add_radargram(workspace: Workspace, radargram: Radargram, name: str) -> Dataset:
+    dataset_id = uuid.uuid4().hex[:12]
+    path = _samples_path(workspace, dataset_id)
+    path.parent.mkdir()
+    try:
+        write_radargram(path, radargram)
+        with path.open("rb") as file:
+            stored = StoredRadargram(radargram.survey, digest=hashlib.file_digest(file, "sha256").hexdigest())
+        return workspace.datasets.add(
+            RADARGRAM,
+            stored,
+            name=name,
+            simulated=radargram.survey.simulated,
+            summary={"shape": radargram.data.shape},
+            dataset_id=dataset_id,
+        )
+    except BaseException:
+        shutil.rmtree(path.parent)
+        raise
+
+
+def open_radargram(workspace: Workspace, dataset_id: str | None) -> Radargram:
+    dataset, stored = workspace.datasets.get(dataset_id), workspace.datasets.load(RADARGRAM, dataset_id)
+    data = NpyFile(_samples_path(workspace, dataset.id)) if stored.data is None else stored.data
+    return Radargram(data, replace(stored.survey, simulated=dataset.simulated), dataset.name)
+
+
+def continued_path(workspace: Workspace, run_id: str) -> Path:
+    return workspace.runs.files_folder(run_id) / _SAMPLES_FILE
+
+
+def open_continued(workspace: Workspace, run_id: str) -> tuple[Radargram, Plan]:
+    result = workspace.runs.load(CONTINUE, run_id)
+    return Radargram(NpyFile(continued_path(workspace, run_id)), result.survey), result.plan
+
+
+def _samples_path(workspace: Workspace, dataset_id: str) -> Path:
+    return workspace.folder / "datasets" / dataset_id / _SAMPLES_FILE
+
+
+def _continue(context: JobContext, parameters: ContinuationParameters) -> Continuation:
+    radargram = open_radargram(context.workspace, context.run.dataset_id)
+    plan = plan_continuation(radargram, parameters)
+    survey = continue_to_file(radargram, plan, context.files_folder / _SAMPLES_FILE, runner=context.runner)
+    return Continuation(plan, survey)
+
+
+def _summarise(result: Continuation) -> dict[str, Any]:
+    return {"time_s": result.plan.time_s, "descent_m": result.plan.descent_m}
+
+
+CONTINUE = JobKind("continue", ALGORITHM_VERSION, ContinuationParameters, Continuation, _continue, _summarise)
