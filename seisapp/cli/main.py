@@ -1,6 +1,7 @@
 """The `seisapp` command."""
 
 import importlib
+import os
 import sys
 from typing import Annotated
 
@@ -13,6 +14,8 @@ from seisapp.model.errors import SeisappError
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Before numpy loads: on matrices this small, BLAS threads only get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="seisapp")

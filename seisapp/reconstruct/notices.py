@@ -65,7 +65,8 @@ def about_result(problem: Problem, gather: Gather, quality: Quality, misfit: flo
             f"σ was not reached: the misfit is {misfit:.3g} σ. The strokes differ by more than the noise, "
             "the triggers are off, or σ or the slowness range is too small."
         )
-    if quality.misfit_over_signal > 0.95 and parameters.method != "sinc":
+    hopeless = quality.misfit_over_signal > (0.95 if quality.trusted_band_hz[1] else 0.5)
+    if hopeless and parameters.method != "sinc":
         yield "Nothing repeats from stroke to stroke above σ. Check the trigger times, delay, window and σ."
         return
     frequency_hz, power = mean_power(gather)

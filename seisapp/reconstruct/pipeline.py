@@ -17,6 +17,7 @@ from seisapp.reconstruct.assembly import Solution, solve_in_tiles
 from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.problem import Problem, pose
 from seisapp.reconstruct.quality import judge
+from seisapp.reconstruct.threads import on_one_thread
 from seisapp.reconstruct.tiling import stroke_tiles, time_stretches
 from seisapp.reconstruct.timing import Timing, refine_triggers
 from seisapp.reconstruct.wavelets import NEIGHBOURS, choose_wavelet, first_arrival
@@ -26,6 +27,7 @@ _SIGMA_TOLERANCE = 1.1
 _TYPICAL_FOLD = 160
 
 
+@on_one_thread
 def reconstruct(
     session: HammerSession,
     parameters: ReconstructionParameters | None = None,

@@ -9,6 +9,7 @@ from seisapp.model.reconstruction import StrokeStatus
 from seisapp.model.tasks import Runner, run_in_place
 from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.problem import Problem
+from seisapp.reconstruct.threads import on_one_thread
 from seisapp.reconstruct.tile_timing import time_tile
 from seisapp.reconstruct.tiling import stroke_tiles, time_stretches
 
@@ -40,6 +41,7 @@ def timing_parameters(parameters: ReconstructionParameters) -> ReconstructionPar
     )
 
 
+@on_one_thread
 def refine_triggers(problem: Problem, runner: Runner = run_in_place) -> Timing:
     """Time the strokes tile by tile, join their arrivals where tiles overlap, and take out the moveout."""
     problem = replace(problem, parameters=timing_parameters(problem.parameters), sigma=problem.noise)

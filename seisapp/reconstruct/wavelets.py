@@ -12,6 +12,7 @@ from seisapp.model.session import HammerSession
 from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.problem import Problem, pose
 from seisapp.reconstruct.screening import distrust_loud_strokes, screen
+from seisapp.reconstruct.threads import on_one_thread
 from seisapp.reconstruct.tile_model import TileModel
 from seisapp.reconstruct.tiling import time_stretches
 
@@ -25,6 +26,7 @@ def wavelet_for(session: HammerSession, parameters: ReconstructionParameters) ->
     return choose_wavelet(pose(session, parameters))
 
 
+@on_one_thread
 def choose_wavelet(problem: Problem) -> Wavelet:
     parameters, step_s = problem.parameters, problem.step_s
     if parameters.wavelet == "estimate":

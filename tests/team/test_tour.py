@@ -9,7 +9,7 @@ from tests.support.dashboard import ROOT, Dashboard
 STOPS = [
     ("Aliased", "#sessions-record .scatterlayer .trace"),
     ("Reconstructed", ".statistic:has-text('Left-out misfit')"),
-    ("Picked", "#pick-status:has-text('197 P')"),
+    ("Picked", "#pick-counts:has-text('197 P')"),
     ("Velocities", ".statistic:has-text('vP')"),
     ("Autocorrelogram", "#noise-plot .scatterlayer .trace .js-line"),
 ]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import plotly.graph_objects as go
 
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import BLUE, MUTED, ORANGE, RED, message_figure, plain, translucent
 from seisapp.insight.donks import sta_lta
 from seisapp.insight.glitches import Glitch

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import BLUE, INK, ORANGE, translucent
 from seisapp.noise.layers import Layer
 

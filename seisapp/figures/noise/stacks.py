@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import (
     BLUE,
     DIVERGING,

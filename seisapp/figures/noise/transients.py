@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import INK, SERIES, plain
 from seisapp.model.arrays import IntArray
 from seisapp.noise.clock import Clock

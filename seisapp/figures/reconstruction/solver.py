@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from seisapp.figures.gathers import Display
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import (
     BLUE,
     DIVERGING,

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from seisapp.analysis.spectra import amplitude_spectra
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import BLUE, GREEN, INK, MUTED, ORANGE, SEQUENTIAL, plain, translucent
 from seisapp.model.arrays import FloatArray
 from seisapp.model.reconstruction import Reconstruction

@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import BLUE, GREEN, MUTED, ORANGE, plain
 from seisapp.model.tuning import Tuning
 from seisapp.reconstruct.parameters import ReconstructionParameters

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import plotly.graph_objects as go
 
-from seisapp.figures.noise.panels import Panels
+from seisapp.figures.panels import Panels
 from seisapp.figures.style import MUTED, VIOLET, translucent
 from seisapp.insight.regolith import published_regolith
 from seisapp.model.estimate import Estimate

@@ -1,4 +1,4 @@
-"""Grids of panels and the marks that the noise figures share."""
+"""Grids of panels, and the marks that figures put on them."""
 
 from collections.abc import Sequence
 from typing import Any
