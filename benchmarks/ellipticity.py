@@ -37,7 +37,7 @@ def _real_records() -> None:
         hv = ratio.hv
         print(
             f"{path.name[:6]}: lowest {hv.min():.2f} at {ratio.frequency_hz[hv.argmin()]:.2f} Hz, highest "
-            f"{ratio.peak[1]:.2f} at {ratio.peak[0]:.2f} Hz, {'a' if ratio.has_clear_peak else 'no'} clear peak"
+            f"{ratio.peak[1]:.2f} at {ratio.peak[0]:.2f} Hz, clear: {ratio.has_clear_peak}"
         )
 
 
@@ -55,8 +55,8 @@ def main() -> None:
         (low, high), vp = ensemble.span("base_vs_m_per_s"), ensemble.span("base_vp_m_per_s")
         print(
             f"Wavefield {seed}: sub-regolith vS {low:.0f}–{high:.0f} m/s (true "
-            f"{scenario.model.base_vs_m_per_s:g}), {(high - low) / np.ptp(parameters.base_vs_m_per_s):.0%} of "
-            f"the prior; vP {vp[0]:.0f}–{vp[1]:.0f}; {ensemble.accepted.sum()} of {len(ensemble.misfit)} "
+            f"{scenario.model.base_vs_m_per_s:g}), {(high - low) / np.ptp(parameters.base_vs_m_per_s):.0%} "
+            f"of the prior; vP {vp[0]:.0f}–{vp[1]:.0f}; {ensemble.accepted.sum()} of {len(ensemble.misfit)} "
             f"models in {time.process_time() - start_s:.1f} s of CPU",
             flush=True,
         )
