@@ -55,14 +55,11 @@ def main(page, folder):
             waits.append(
                 seconds_to_picture(page, rate, lambda rate=rate: page.fill("#reconstruct-rate_hz", str(rate)))
             )
-        print(
-            f"Live, 160 strokes, one component: median {statistics.median(waits):.2f} s, longest {max(waits):.2f} s"
-        )
+        print(f"Live, one component: median {statistics.median(waits):.2f} s, longest {max(waits):.2f} s")
 
         open_session(page, server, **STUCK, trigger_error_s=0.002)
-        print(
-            f"Three components with refinement: {seconds_to_picture(page, 2000, lambda: page.click('#reconstruct-run')):.2f} s"
-        )
+        wait_s = seconds_to_picture(page, 2000, lambda: page.click("#reconstruct-run"))
+        print(f"Three components with refinement: {wait_s:.2f} s")
 
         open_session(page, server, strokes=1000, components="ZNE")
         choose(page, "reconstruct-method", "spgl1")

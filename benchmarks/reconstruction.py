@@ -41,28 +41,28 @@ def beside_pylops(folder):
     ours = error(np.load(folder / "result.npz")["data"], session)
     np.save(folder / "wavelet.npy", on_grid(wavelet_for(session, ReconstructionParameters()), 1 / 2000))
     inputs = (folder / "record.mseed", folder / "triggers.csv", session.delay_s, measure_noise(session)[0])
-    script, threads = Path(__file__).with_name("pylops_script.py"), {"NUMBA_NUM_THREADS": str(os.cpu_count())}
-    peer_s = measure(
-        sys.executable, script, *inputs, folder / "wavelet.npy", folder / "peer.npy", env=os.environ | threads
-    ).seconds
+    script = (sys.executable, Path(__file__).with_name("pylops_script.py"), *inputs, folder / "wavelet.npy")
+    # The peer gets the better of one thread and all.
+    quiet = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONWARNINGS": "ignore"}
+    peer_s = min(
+        measure(*script, folder / "peer.npy", env=quiet | {"NUMBA_NUM_THREADS": str(threads)}).seconds
+        for threads in {1, os.cpu_count()}
+    )
     peer = error(np.load(folder / "peer.npy"), session)
     print("1,600 strokes, 10 % noise, trigger refinement off")
     print(f"  PyLops   {peer_s:6.2f} s, error {peer:.3f}")
-    print(
-        f"  seisapp  {ours_s:6.2f} s, error {ours:.3f}: {peer_s / ours_s:.0f}× faster at {ours / peer:.2f} of the error"
-    )
+    print(f"  seisapp  {ours_s:6.2f} s, error {ours:.3f}")
+    print(f"  {peer_s / ours_s:.0f}× faster at {ours / peer:.2f} of the error")
 
 
 def with_stroke_count(folder):
-    print("Three components, 5 % noise, triggers off by up to 0.83 ms and refined")
+    print("Three components, 5 % noise, triggers off by up to 0.83 ms and refined; memory of all processes")
     for strokes in (1250, 2500, 5000):
         scenario = {"components": "ZNE", "first_depth_m": 0.2, "trigger_error_s": 0.00083}
         session, command = written(folder, strokes=strokes, **scenario)
         cost = measure(*command)
         missed = error(np.load(folder / "result.npz")["data"], session)
-        print(
-            f"  {strokes:5} strokes: {cost.seconds:5.1f} s, {cost.peak_mb:4.0f} MB with workers, error {missed:.3f}"
-        )
+        print(f"  {strokes:5} strokes: {cost.seconds:5.1f} s, {cost.peak_mb:4.0f} MB, error {missed:.3f}")
 
 
 if __name__ == "__main__":

@@ -88,9 +88,7 @@ def main(folder):
         median_ms, most_ms, longest_ms = 1000 * np.percentile(np.concatenate(waits), (50, 95, 100))
         print(f"{sum(map(len, waits))} picks and {sum(pages)} pages; {running} jobs still running at the end")
         print(f"{sum(errors)} errors, {lost} picks lost")
-        print(
-            f"Acknowledged: median {median_ms:.0f} ms, 95 % within {most_ms:.0f} ms, longest {longest_ms:.0f} ms"
-        )
+        print(f"Median {median_ms:.0f} ms, 95 % within {most_ms:.0f} ms, longest {longest_ms:.0f} ms")
     finally:
         server.stop()
 

@@ -127,8 +127,8 @@ def _pulse(s: ComplexArray, frequency_hz: FloatArray) -> ComplexArray:
     """The transform of t e^(−αt) sin ωt, which starts at zero and peaks near one (Berlage's wavelet)."""
     angular = 2 * np.pi * frequency_hz
     decay = 0.45 * angular
-    damped: ComplexArray = s + decay
-    return damped / (damped**2 + angular**2) ** 2 * (2 * np.e * decay * angular)
+    damped = s + decay
+    return np.asarray(2 * np.e * decay * angular * damped / (damped**2 + angular**2) ** 2, complex)
 
 
 def _damped_sine(s: ComplexArray, frequency_hz: float, decay_per_s: float) -> ComplexArray:

@@ -12,7 +12,13 @@ from seisapp.model.errors import SeisappError
 from seisapp.web.application import create_server
 from seisapp.web.services import ServerSettings
 
-_THREADS = 24
+_TUNING = {
+    "threads": 24,
+    # Answers stay in memory, so that pages still load when the disk is full.
+    "outbuf_overflow": 1 << 28,
+    # The guard reads X-Forwarded-Proto, only to mark its cookie as secure.
+    "clear_untrusted_proxy_headers": False,
+}
 
 
 def serve(settings: ServerSettings, *, host: str, port: int, open_browser: bool) -> None:
@@ -20,9 +26,7 @@ def serve(settings: ServerSettings, *, host: str, port: int, open_browser: bool)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         try:
-            server = waitress.create_server(
-                application, host=host, port=port, threads=_THREADS, clear_untrusted_proxy_headers=False
-            )
+            server = waitress.create_server(application, host=host, port=port, **_TUNING)
         except (OSError, ValueError) as error:
             raise SeisappError(f"Cannot listen on {host}:{port}: {error}. Try another --port.") from error
         access, name = (

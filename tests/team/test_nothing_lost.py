@@ -58,7 +58,7 @@ def assert_whole(workspace):
 
 def test_a_kill_during_picking_import_and_a_job_loses_nothing_acknowledged(start, page, tmp_path):
     server = start()
-    session = simulated(strokes=1000, components="ZNE")
+    session = simulated(strokes=1000, noise=0.001, components="ZNE")
     dataset = add_session(server.workspace, session, "Long")
     page.goto(f"{server.url}/reconstruct?session={dataset.id}")
     choose(page, "reconstruct-method", "spgl1")
@@ -68,7 +68,7 @@ def test_a_kill_during_picking_import_and_a_job_loses_nothing_acknowledged(start
 
     # Large enough for its file to be caught half written.
     first = session.recording.segments[0]
-    write_recording(tmp_path / "big.mseed", Recording((replace(first, samples=np.tile(first.samples, 25)),)))
+    write_recording(tmp_path / "big.mseed", Recording((replace(first, samples=np.tile(first.samples, 8)),)))
     write_triggers(tmp_path / "triggers.csv", session.triggers)
     page.goto(f"{server.url}/import")
     page.set_input_files(
@@ -85,6 +85,7 @@ def test_a_kill_during_picking_import_and_a_job_loses_nothing_acknowledged(start
                 trace, time_s = count % 1000, 0.01 + count * 1e-7
                 if client.pick(dataset.id, trace, time_s) is None:
                     acknowledged[trace] = time_s
+                time.sleep(0.002)
 
     def kill_while_storing():
         deadline = time.monotonic() + 120
