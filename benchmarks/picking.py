@@ -54,11 +54,10 @@ def timed(page, act):
     for index, pause_ms in enumerate(np.random.default_rng(0).uniform(100, 700, REPEATS)):
         act(index)
         page.wait_for_timeout(pause_ms)
-    return {
-        name: f"median {np.median(ms):.0f} ms, longest {max(ms):.0f} ms"
-        for name, ms in page.evaluate("timings").items()
-        if ms
-    }
+    timings_ms = page.evaluate("timings")
+    return "; ".join(
+        f"{name} in {np.median(ms):.0f} ms (longest {max(ms):.0f})" for name, ms in timings_ms.items() if ms
+    )
 
 
 def report(picker, url, session, count, view):

@@ -27,16 +27,19 @@
     return marks;
   };
 
-  const shade = (context, view, picks, colour, rangeOf) => {
+  const shade = (context, view, picks, colour, rangeOf, edged = false) => {
     const half = halfWidth(view);
     let lastColumn = null;
-    Object.assign(context, { fillStyle: colour, globalAlpha: 0.24 });
+    context.fillStyle = colour;
     for (const one of picks) {
       const [left, right] = [-half, half].map((side) => Math.round(view.columnOf(one.trace) + side));
       if (left === lastColumn) continue;
       lastColumn = left;
       const [top, bottom] = rangeOf(one).map(view.rowOf);
+      context.globalAlpha = edged ? 0.08 : 0.24;
       context.fillRect(left, top, right - left, bottom - top);
+      context.globalAlpha = 0.9;
+      if (edged) for (const row of [top, bottom]) context.fillRect(left, row - 0.5, right - left, 1);
     }
     context.globalAlpha = 1;
   };
@@ -97,7 +100,7 @@
 
   pick.paintPicks = (context, view, { theme, set, overlays, window_s }) => {
     if (window_s) {
-      shade(context, view, inView(view, set.P), WINDOW_COLOUR, (one) => window_s.map((end) => one.time_s + end));
+      shade(context, view, inView(view, set.P), WINDOW_COLOUR, (one) => window_s.map((end) => one.time_s + end), true);
     }
     for (const phase of ["P", "S"]) paintPhase(context, view, inView(view, set[phase]), theme[phase], theme);
     overlays.forEach((other, index) => {

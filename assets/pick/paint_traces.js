@@ -81,8 +81,8 @@
     const [first, end] = view.visibleRanks;
     const averagePx = Math.min(view.spacingPx, box.width / Math.max(1, end - first - 2));
     wiggles ||= settings.style === "wiggle" || (settings.style === "auto" && averagePx >= AUTO_WIGGLE_PX);
-    const narrowestPx = wiggles ? NARROWEST_WIGGLE_PX : box.width / pick.MOST_TRACES_DRAWN;
-    const stride = Math.max(1, Math.ceil(narrowestPx / averagePx - 0.25));
+    const narrowestPx = wiggles ? NARROWEST_WIGGLE_PX : Math.max(1, box.width / pick.MOST_TRACES_DRAWN);
+    const stride = Math.max(1, Math.ceil(narrowestPx / averagePx - 0.1));
     const drawn = [];
     for (let rank = first - (first % stride); rank < end; rank += stride) {
       const trace = lineup.order[rank];
@@ -117,7 +117,7 @@
         paintDensity(
           image,
           profile,
-          { from: edge(-1), to: edge(1), scale: scale / settings.clip, strength },
+          { from: edge(-1), to: edge(1), scale: scale / (2 * settings.clip), strength },
           theme.density,
         );
       }

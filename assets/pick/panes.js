@@ -2,7 +2,7 @@
 {
   const pick = ((window.seisapp ??= {}).pick ??= {});
 
-  const GATHER_MARGIN = { left: 54, top: 36, right: 8, bottom: 17 };
+  const GATHER_MARGIN = { left: 54, top: 36, right: 15, bottom: 17 };
   const MAGNIFIER_MARGIN = { left: 38, top: 36, right: 8, bottom: 17 };
   const NEIGHBOURS = 2;
   const MAGNIFIED_PERIODS = 1.2;

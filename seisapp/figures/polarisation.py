@@ -118,6 +118,7 @@ def angles_figure(
         panels.titles((0, column), "Trace", title)
         panels.x_axis(0, column, matches="x" if column else None)
         panels.rule(0, column, MUTED, x=trace + 1, dash="dot")
+    panels.y_axis(0, 2, range=(0, 1.05))
     return panels.finished("angles", simulated=gather.simulated, top=LEGEND_ROOM_PX)
 
 

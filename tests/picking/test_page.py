@@ -127,6 +127,17 @@ def test_picking_by_hand(dashboard, page, tmp_path):
     wait_until(lambda: picker.zoom()[:2] == [1, 52], "the offset axis")
     picker.drag((20, 0.02), (22, 0.032))
     assert times_s()[20] == pytest.approx(0.031, abs=A_PIXEL_S)
+    picker.drag((3, 0.02), (13, 0.04), key="Control")
+    assert picker.zoom() == pytest.approx([4, 14, 0.02, 0.04], rel=0.03)
+    picker.drag((9, 0.03), (7, 0.025), button="middle")
+    assert picker.zoom() == pytest.approx([6, 16, 0.025, 0.045], rel=0.03)
+    page.get_by_text("Density", exact=True).click()
+    wait_until(lambda: picker.colour(9, ONSETS_S[8] + 0.003, "traces")[0] > 150, "a red peak")
+    assert picker.colour(9, ONSETS_S[8] + 0.0105, "traces")[0] < 150
+    picker.press("m")
+    picker.click(9, 0.03)
+    expect(page.locator("#pick-current")).to_contain_text("Trace 10")
+    picker.press("f")
     unfiltered = picker.samples(1)
     picker.unfold("Filter")
     page.fill("#pick-high_cut_hz", "80")
@@ -135,6 +146,25 @@ def test_picking_by_hand(dashboard, page, tmp_path):
     screenshot(page, "pick-by-hand")
     page.fill("#pick-high_cut_hz", "5000")
     expect(page.locator("#pick-signal-notices")).to_contain_text("shown unfiltered")
+
+
+def test_a_bad_edit_is_refused_without_holding_up_the_next(dashboard, page):
+    session, good = add_shot(dashboard.workspace), vars(Pick(0, "P", 0.02))
+    picks = [good | {"time_s": "soon"}, good | {"polarity": 7}, good | {"trace": 1}, good]
+    edits = [
+        {
+            "id": f"{session}-{n}",
+            "set": "main",
+            "author": "",
+            "changes": [{"trace": 0, "phase": "P", "pick": pick}],
+        }
+        for n, pick in enumerate(picks)
+    ]
+    answer = page.request.post(
+        f"{dashboard.url}/pick/sync", data={"session": session, "since": 0, "edits": edits}
+    )
+    assert len(answer.json()["refused"]) == 3
+    assert list(load_picks(dashboard.workspace, session)) == [Pick(0, "P", 0.02)]
 
 
 def test_two_people_and_a_killed_server_lose_nothing(dashboard, chromium, page, tmp_path):
@@ -213,6 +243,8 @@ def test_from_an_aliased_session_to_directions_and_files(dashboard, page, tmp_pa
         sizes[name] = np.abs(picker.ready(name).samples(20)[p_wave]).max()
     assert sizes["V1"] > 8 * max(sizes["V2"], sizes["V3"])
     picker.press("4")
+    choose(page, "pick-axis", "Depth")
+    wait_until(lambda: picker.zoom()[1] < 2, "the depth axis")
 
     legend = page.locator("#pick-linked .legend")
 
@@ -253,6 +285,10 @@ def test_from_an_aliased_session_to_directions_and_files(dashboard, page, tmp_pa
         page.set_input_files("#pick-file input[type=file]", path)
         expect(page.locator("#pick-message")).to_contain_text(path.name)
         picker.saved()
+    page.fill("#pick-set-name", "copy")
+    page.click("#pick-set-copy")
+    expect(page.locator("#pick-set")).to_have_value("copy")
+    assert load_picks(workspace, session, "copy") == load_picks(workspace, session, "sgt")
     assert load_picks(workspace, session, "CSV") == picks
     assert list(load_picks(workspace, session, "sgt")) == [pick for pick in picks if pick.phase == "S"]
     (tmp_path / "bad.csv").write_text("trace,time_s\n99,0.01\n")

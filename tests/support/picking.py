@@ -64,13 +64,13 @@ class Picker:
         self.page.wait_for_function(f"{_APP}.traces.isCurrent({number - 1})")
         return self.page.evaluate(f"[...{_APP}.traces.get({number - 1})]")
 
-    def colour(self, number, time_s):
-        """Red, green, blue and opacity of the layer of picks."""
+    def colour(self, number, time_s, layer="picks"):
+        """Red, green, blue and opacity of one layer of the gather."""
         return self.page.evaluate(
-            """([x, y]) => {
-                const canvas = document.querySelectorAll("#pick-gather canvas")[1];
+            """([x, y, layer]) => {
+                const canvas = document.querySelectorAll("#pick-gather canvas")[layer];
                 const corner = canvas.getBoundingClientRect();
                 return [...canvas.getContext("2d").getImageData(x - corner.left, y - corner.top, 1, 1).data];
             }""",
-            self.pixel(number, time_s),
+            [*self.pixel(number, time_s), ("traces", "picks").index(layer)],
         )
