@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from seisapp.analysis.autopick import auto_pick
+from seisapp.cli.progress import warn
 from seisapp.model.errors import InputError
 from seisapp.model.gather import Gather
 from seisapp.model.picks import Picks
@@ -40,6 +41,8 @@ def picks_of(gather: Gather, gather_file: Path, picks_file: Path | None) -> Pick
     if picks_file is None:
         with naming(gather_file):
             return auto_pick(gather)
-    from seisapp.io.picks import read_picks
+    from seisapp.io.picks import read_picks_and_notices
 
-    return read_picks(picks_file, gather)
+    picks, notices = read_picks_and_notices(picks_file, gather)
+    warn(notices)
+    return picks

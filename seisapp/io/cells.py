@@ -94,17 +94,34 @@ def _decode(source: Source, requested: str | None) -> tuple[str, list[str]]:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{source.name} is not valid {encoding} text; it may be truncated.") from error
-    encoding = "cp1252"
-    # Western text has single accented letters; runs of high bytes are another script.
-    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", source.data):
-        import charset_normalizer
-
-        best = charset_normalizer.from_bytes(source.data).best()
-        encoding = best.encoding if best else "latin-1"
-    notice = (
-        f"{source.name} is not UTF-8 and was read as {encoding}. If its text looks wrong, set the encoding."
+    encoding = _guessed_encoding(source.data)
+    text = source.data.decode(encoding, "replace")
+    # Numbers read alike in every code page, so the user is shown the text that may not.
+    doubtful = re.compile("\ufffd" if "\ufffd" in text else r"[^\0-\x7f]").search(text)
+    place = doubtful.start() if doubtful else 0
+    before, after = re.split(r"\r\n?|\n", text[:place]), text[place : place + 20].splitlines()[0]
+    reading = (
+        "has bytes that are not UTF-8" if encoding == "utf-8" else f"is not UTF-8 and was read as {encoding}"
     )
-    return source.data.decode(encoding, "replace"), [notice]
+    return text, [
+        f"{source.name} {reading}: line {len(before)} reads {before[-1][-20:] + after!r}. "
+        "If that is wrong, set the encoding or save the file as UTF-8."
+    ]
+
+
+def _guessed_encoding(data: bytes) -> str:
+    """For bytes that are not all valid UTF-8."""
+    as_utf8 = data.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 2 * broken:
+        return "utf-8"  # with stray bytes: in a code page, few letters happen to be valid UTF-8
+    # Western text has single accented letters; runs of high bytes are another script.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+        return "cp1252"
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(data).best()
+    return best.encoding if best else "latin-1"
 
 
 def _split(text: str, separator: str) -> list[Row]:

@@ -254,3 +254,18 @@ def test_a_wavelet_needs_even_times():
     ]:
         with pytest.raises(InputError, match=cause):
             read_wavelet(Source("w", text))
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("王伟", "gbk"), ("山田", "cp932"), ("Müller", "cp1252")])
+def test_text_in_a_guessed_code_page_is_quoted_as_read_and_right_once_it_is_set(name, encoding):
+    source, columns = Source("t.csv", f"name,value\nAnn,1\n{name},2\n".encode(encoding)), [Column("name")]
+    guessed = read_table(source, columns)
+    assert f"line 3 reads {guessed.texts('name')[1] + ',2'!r}" in guessed.notices[0]
+    told = read_table(source, columns, options=ImportOptions(encoding=encoding))
+    assert told.texts("name") == ["Ann", name] and not told.notices
+
+
+def test_a_stray_byte_spoils_only_its_own_cell_and_is_reported():
+    table = read_table(Source("t.csv", "name,value\nMüller,1\n".encode() + b"Bo\xff,2\n"), [Column("name")])
+    assert table.texts("name") == ["Müller", "Bo\ufffd"]
+    assert "not UTF-8: line 3 reads 'Bo\ufffd,2'" in table.notices[0]
