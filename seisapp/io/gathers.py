@@ -53,7 +53,9 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
     if len(files) == 1 and files[0].gather is not None:
         stored = files[0].gather
         shift_s = (files[0].traces[0].first_sample_s or 0.0) - float(stored.time_s[0])
-        return replace(stored, time_s=stored.time_s + shift_s, units=files[0].traces[0].units)
+        return _without_holes(
+            name, replace(stored, time_s=stored.time_s + shift_s, units=files[0].traces[0].units)
+        )
     traces, notices = whole_traces(files)
     traces = in_common_units(traces)
     if not all(file.has_shot for file in files):
@@ -67,7 +69,6 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
         traces = [trace for row in rows.values() for trace in row]
     time_s, rate_hz = _common_axis(name, traces, notices)
     data = np.stack([[_on_axis(trace, time_s, rate_hz) for trace in row] for row in rows.values()])
-    usable = np.isfinite(data).all(axis=(0, 2))
     leading = next(iter(rows.values()))
     shots_ns = [
         t.start_ns - round((t.first_sample_s or 0) * NS_PER_S) for t in leading if t.start_ns is not None
@@ -88,7 +89,7 @@ def gather_of(files: Sequence[WaveformFile]) -> Gather:
         history=(f"Read from {name} ({files[0].format})",),
         notices=tuple(notices),
     )
-    return _without_holes(name, gather, usable)
+    return _without_holes(name, gather)
 
 
 def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: str) -> Gather:
@@ -129,7 +130,7 @@ def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: s
         history=(f"Cut from {name} at its trigger times",),
         notices=session.notices,
     )
-    return _without_holes(name, gather, np.isfinite(data).all(axis=(0, 2)))
+    return _without_holes(name, gather)
 
 
 def read_geometry_table(file: File, options: ImportOptions) -> Table:
@@ -219,8 +220,9 @@ def _per_trace(traces: list[FileTrace], field: str) -> FloatArray | None:
     return values if np.isfinite(values).all() else None
 
 
-def _without_holes(name: str, gather: Gather, whole: Any) -> Gather:
+def _without_holes(name: str, gather: Gather) -> Gather:
     """A trace with missing samples keeps its row, blank and marked as unused."""
+    whole = np.isfinite(gather.data).all(axis=(0, 2))
     if whole.all():
         return gather
     if not whole.any():
@@ -230,4 +232,4 @@ def _without_holes(name: str, gather: Gather, whole: Any) -> Gather:
         f"{np.sum(~whole)} trace(s) of {name} lack samples and are blank and marked as unused: {numbers}."
     )
     data = np.where(whole[:, None], gather.data, 0.0)
-    return replace(gather, data=data, used=whole, notices=(*gather.notices, notice))
+    return replace(gather, data=data, used=whole & gather.usable, notices=(*gather.notices, notice))

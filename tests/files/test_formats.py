@@ -202,6 +202,40 @@ def test_sac_keeps_its_rate(rate_hz):
     assert read_recording(Source("a", sac_bytes(rate_hz))).segments[0].sampling_rate_hz == rate_hz
 
 
+@pytest.mark.parametrize("rate_hz", [6000, 48_000, 44_100, 1 / 0.003, 100])
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_sac_as_text_reads_like_binary(tmp_path, rate_hz, line_end):
+    samples = np.arange(-300, 303, dtype="f4") / 8
+    header = {"sampling_rate": rate_hz, "station": "G1", "channel": "EHN", "starttime": "2021-03-04T05:06:07"}
+    obspy.Trace(samples, header).write(str(tmp_path / "a"), "SACXY")
+    text = (tmp_path / "a").read_bytes().replace(b"\n", line_end)
+    (segment,) = read_recording(Source("a", text)).segments
+    assert (segment.channel_id, segment.sampling_rate_hz) == (".G1..EHN", rate_hz)
+    assert segment.start_ns == obspy.UTCDateTime(header["starttime"]).ns
+    assert np.array_equal(segment.samples, samples)
+    for broken, cause in ((text[:-200], "truncated"), (text + b" x", "not numbers")):
+        with pytest.raises(InputError, match=cause):
+            read_recording(Source("a", broken))
+
+
+@pytest.mark.parametrize("extra", [{}, {"trigger_shift": np.zeros(4)}])
+def test_npz_keeps_its_unused_strokes_beside_one_with_a_hole(tmp_path, extra):
+    data = np.ones((3, 4, 5))
+    data[1, 2, 3] = np.nan
+    np.savez(tmp_path / "a", data=data, time=np.arange(5) / 2000, used=[False, True, True, True], **extra)
+    gather = read_gather(tmp_path / "a.npz")
+    assert gather.used.tolist() == [False, True, False, True] and not gather.data[:, 2].any()
+
+
+def test_npz_components_are_read_in_any_case_and_never_replaced_by_a_default(tmp_path):
+    arrays = {"data": np.arange(24.0).reshape(3, 2, 4), "time": np.arange(4) / 2000}
+    np.savez(tmp_path / "a", components=list("enz"), **arrays)
+    assert np.array_equal(read_gather(tmp_path / "a.npz").component("Z"), arrays["data"][2])
+    np.savez(tmp_path / "a", components=np.array(list("ENZ"), dtype=object), **arrays)
+    with pytest.raises(InputError, match=r"a\.npz: its components are pickled"):
+        read_gather(tmp_path / "a.npz")
+
+
 def test_seg2_keeps_a_rate_whose_interval_was_rounded():
     gather = read_gather(Source("a", seg2_bytes([np.arange(9)], SAMPLE_INTERVAL="0.000166667")))
     assert gather.sampling_rate_hz == pytest.approx(6000, rel=1e-12)

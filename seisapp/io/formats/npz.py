@@ -46,15 +46,19 @@ def _load_arrays(source: Source) -> Arrays:
                         np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
                     )
                     shape, _, dtype = header(stream)
+                    name = member.filename[:-4].lower()
+                    if dtype.hasobject and name == "components":
+                        raise InputError(
+                            f"{source.name}: its components are pickled objects, which are never loaded. "
+                            "Save them as text, with dtype=str."
+                        )
                     if dtype.hasobject:
                         continue
                     # numpy sets aside whatever the header asks for before it reads a byte.
                     if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
                         raise ValueError("shorter than its header says")
                     stream.seek(0)
-                    arrays[member.filename[:-4].lower()] = np.lib.format.read_array(
-                        stream, allow_pickle=False
-                    )
+                    arrays[name] = np.lib.format.read_array(stream, allow_pickle=False)
     except (
         ValueError,
         zipfile.BadZipFile,
@@ -80,7 +84,8 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
     limits.check_count(source.name, data.size // data.shape[-1], _MAX_TRACES, "traces")
     try:
         traces = tuple(_traces(source.name, data, arrays))
-        gather = _result_gather(source.name, arrays, traces[0]) if "trigger_shift" in arrays else None
+        is_result = "trigger_shift" in arrays or "used" in arrays
+        gather = _result_gather(source.name, arrays, traces[0]) if is_result else None
         simulated = bool(arrays.get("simulated", False))
         return WaveformFile(source.name, "NPZ", traces, gather=gather, simulated=simulated)
     except (ValueError, TypeError, OverflowError) as error:
@@ -90,9 +95,9 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
 def _result_gather(name: str, arrays: Arrays, first: FileTrace) -> Gather | None:
     """All that `seisapp reconstruct` wrote of the gather; None if the file only resembles its result."""
     data = arrays.get("data")
-    if data is None or data.ndim != 3 or first.first_sample_s is None or not np.isfinite(data).all():
+    if data is None or data.ndim != 3 or first.first_sample_s is None:
         return None
-    kinds = {"depth_m": float, "tilt_deg": float, "trigger_ns": np.int64, "used": bool}
+    kinds = dict.fromkeys((*_PER_TRACE, "tilt_deg"), float) | {"trigger_ns": np.int64, "used": bool}
     per_stroke: dict[str, Any] = {
         key: arrays[key].astype(kind).reshape(data.shape[1]) for key, kind in kinds.items() if key in arrays
     }
@@ -110,7 +115,7 @@ def _result_gather(name: str, arrays: Arrays, first: FileTrace) -> Gather | None
 
 
 def _components(arrays: Arrays) -> list[str]:
-    return [str(name) for name in np.ravel(arrays.get("components", np.array([]))).astype(str)]
+    return [str(name).upper() for name in np.ravel(arrays.get("components", np.array([]))).astype(str)]
 
 
 def _traces(name: str, data: NDArray[Any], arrays: Arrays) -> list[FileTrace]:

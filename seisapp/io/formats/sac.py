@@ -1,10 +1,11 @@
-"""Binary SAC, versions 6 and 7, in either byte order."""
+"""SAC, versions 6 and 7: binary in either byte order, or as text."""
 
 import math
 import re
 from datetime import date, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisapp.io.formats.traces import FileTrace, NoWaveformError, WaveformFile, rate_from_interval
 from seisapp.io.options import ImportOptions
@@ -22,14 +23,19 @@ _NAMES = (608, 440, 464, 600)
 _DOUBLES = {_DELTA: 0, _BEGIN: 1, _ORIGIN: 3}
 _FARTHEST_SHOT_KM, _SLOWEST_SHOT_RATE_HZ = 10.0, 50.0
 _FOOTER_BYTES = 22 * 8
+# As text, the header has 14 lines of floats, 8 of integers and 8 of names; the floats keep seven digits.
+_TEXT_HEADER = re.compile(rb"((?:[-+.\w ]{9,90}\r?\n){14})((?:[-\d ]{9,60}\r?\n){8})((?:.{0,90}\n){8})")
+_TEXT_PRECISION = 6e-7
 
 
 def matches(data: bytes) -> bool:
-    return _byte_order(data) is not None
+    return _byte_order(_header_from_text(data) or data) is not None
 
 
 def read(source: Source, options: ImportOptions) -> WaveformFile:
-    data, order = source.data, _byte_order(source.data)
+    from_text = _header_from_text(source.data)
+    data = from_text + _samples_from_text(source) if from_text else source.data
+    order = _byte_order(data)
     singles, integers = np.frombuffer(data, f"{order}f4", 70), np.frombuffer(data, f"{order}i4", 40, 280)
     count = int(integers[_COUNT])
     if integers[_FILE_TYPE] not in (1, _UNDEFINED) or integers[_EVEN] == 0 or count <= 0:
@@ -40,7 +46,9 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
     # The shortest decimal that gives each float32 is what was meant: 9.46, not 9.4600000381.
     floats = {index: float(str(singles[index])) for index in (_DELTA, _BEGIN, _ORIGIN, _DISTANCE_KM)}
     uncertainty_s = 1.5 * float(np.spacing(singles[_DELTA])) if 0 < floats[_DELTA] < 1e30 else 0.0
-    if integers[_VERSION] == 7 and len(data) >= end + _FOOTER_BYTES:
+    if from_text:
+        uncertainty_s = _TEXT_PRECISION * floats[_DELTA]
+    elif integers[_VERSION] == 7 and len(data) >= end + _FOOTER_BYTES:
         doubles = np.frombuffer(data, f"{order}f8", 22, end)
         floats |= {index: float(doubles[position]) for index, position in _DOUBLES.items()}
     rate_hz = rate_from_interval(source.name, floats[_DELTA], uncertainty_s=uncertainty_s)
@@ -64,6 +72,32 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
         receiver_x_m=1000 * distance_km if positioned and distance_km is not None else None,
     )
     return WaveformFile(source.name, "SAC", (trace,))
+
+
+def _header_from_text(data: bytes) -> bytes | None:
+    """The binary header that says the same, or None if the file is not SAC as text."""
+    header = _TEXT_HEADER.match(data)
+    if header is None:
+        return None
+    try:
+        floats = _singles(header[1]).reshape(70)
+        integers = np.array([int(word) for word in header[2].split()], "<i4").reshape(40)
+    except (ValueError, OverflowError):
+        return None
+    names = b"".join(line.rstrip(b"\r").ljust(24)[:24] for line in header[3].split(b"\n")[:8])
+    return floats.tobytes() + integers.tobytes() + names
+
+
+def _samples_from_text(source: Source) -> bytes:
+    try:
+        return _singles(_TEXT_HEADER.sub(b"", source.data, count=1)).tobytes()
+    except ValueError as error:
+        raise InputError(f"{source.name} is SAC as text, but some of its samples are not numbers.") from error
+
+
+def _singles(text: bytes) -> NDArray[np.float32]:
+    with np.errstate(over="ignore"):
+        return np.fromiter((float(word[0]) for word in re.finditer(rb"\S+", text)), "<f4")
 
 
 def _byte_order(data: bytes) -> str | None:
