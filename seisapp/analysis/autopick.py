@@ -25,6 +25,7 @@ _REPEAT_CORRELATION = 0.8
 _CLEAR_FIRST_MOTION = 4.0
 # A trigger may close a little late, so the search starts this share of the record before time zero.
 _EARLY_SHARE = 0.002
+_FEWEST_NEARER = 3
 
 
 class PickerParameters(Parameters):
@@ -84,6 +85,19 @@ def auto_pick(gather: Gather, parameters: PickerParameters | None = None) -> Pic
         for phase, onsets in by_phase.items():
             found += _picks(gather, traces, phase, onsets)
     return Picks(found)
+
+
+def too_early_for_offset(gather: Gather, picks: Picks) -> IntArray:
+    """Traces whose P pick has less than half the usual time of those nearer their source: it is on noise."""
+    if gather.source_x_m is None or gather.receiver_x_m is None:
+        return np.array([], dtype=int)
+    time_s, _ = picks.per_trace("P", gather.trace_count)
+    offset_m, picked, early = np.abs(gather.receiver_x_m - gather.source_x_m), np.isfinite(time_s), []
+    for trace in np.flatnonzero(picked):
+        nearer = picked & (gather.source_x_m == gather.source_x_m[trace]) & (offset_m < offset_m[trace])
+        if nearer.sum() >= _FEWEST_NEARER and time_s[trace] < np.median(time_s[nearer]) / 2:
+            early.append(trace)
+    return np.array(early, dtype=int)
 
 
 def _picks(gather: Gather, traces: IntArray, phase: str, onsets: "Onsets") -> list[Pick]:

@@ -1,16 +1,19 @@
 """The `seisapp` command."""
 
+import functools
 import importlib
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from seisapp import __version__
 from seisapp.cli import commands
 from seisapp.model.discovery import module_names
-from seisapp.model.errors import SeisappError
+from seisapp.model.errors import InputError, SeisappError
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -32,8 +35,25 @@ def _application(requested: str) -> typer.Typer:
     modules = {name.rstrip("_").replace("_", "-"): name for name in module_names(commands)}
     # Importing only the command asked for keeps start-up short.
     for name in [requested] if requested in modules else modules:
-        application.command(name)(importlib.import_module(f"{commands.__name__}.{modules[name]}").command)
+        module = importlib.import_module(f"{commands.__name__}.{modules[name]}")
+        application.command(name)(_sparing_inputs(module.command))
     return application
+
+
+def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Refuse an --out that would replace one of the command's own files."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        out = arguments.get("out")
+        if out is not None and out.is_file():
+            others = [value for name, value in arguments.items() if name != "out"]
+            given = [one for value in others for one in (value if isinstance(value, list) else [value])]
+            if any(isinstance(path, Path) and path.exists() and path.samefile(out) for path in given):
+                raise InputError(f"Cannot write {out}: it is one of the inputs. Give --out another name.")
+        command(**arguments)
+
+    return run
 
 
 def _show_version(asked: bool) -> None:

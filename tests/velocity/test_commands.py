@@ -97,3 +97,27 @@ def test_bad_input_gives_one_message_and_no_output(cli, tmp_path, monkeypatch, a
     ran = cli(*arguments, "--out", "out.csv")
     assert ran.code == 1 and words in ran.err and len(ran.err.splitlines()) == 1
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_what_was_assumed_of_a_pick_file_is_said(cli, tmp_path):
+    picks = tmp_path / "picks.csv"
+    picks.write_bytes("trace,time_s,author\n1,0.012,王伟\n".encode("gbk"))
+    ran = cli("polarisation", saved(tmp_path / "a.npz"), "--picks", picks, "--out", tmp_path / "angles.csv")
+    assert ran.code == 0 and "picks.csv is not UTF-8" in ran.err
+
+
+def test_an_input_is_never_replaced_by_the_output(cli, tmp_path):
+    gather = saved(tmp_path / "a.npz")
+    before = gather.read_bytes()
+    for command in ("pick", "acf"):
+        ran = cli(command, gather, "--out", tmp_path / ".." / tmp_path.name / "a.npz")
+        assert ran.code == 1 and "a.npz: it is one of the inputs" in ran.err
+    assert gather.read_bytes() == before
+
+
+def test_picks_on_the_noise_of_far_traces_get_a_warning(shared, cli, tmp_path):
+    noisy, clear = (
+        cli("pick", shared / f"data/hammer/{n}.dat", "--out", tmp_path / "a.csv") for n in (6, 21)
+    )
+    assert "probably on noise" in noisy.err and "16, 17, 18, 19, 20, 21, 22, 23, 24." in noisy.err
+    assert not clear.err
