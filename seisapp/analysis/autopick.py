@@ -88,14 +88,18 @@ def auto_pick(gather: Gather, parameters: PickerParameters | None = None) -> Pic
 
 
 def too_early_for_offset(gather: Gather, picks: Picks) -> IntArray:
-    """Traces whose P pick has less than half the usual time of those nearer their source: it is on noise."""
+    """Traces whose P pick is vague, and has less than half the usual time of those nearer their source.
+
+    Such a pick is on noise. A sharp one that early shows only that the headers' positions are wrong.
+    """
     if gather.source_x_m is None or gather.receiver_x_m is None:
         return np.array([], dtype=int)
-    time_s, _ = picks.per_trace("P", gather.trace_count)
+    time_s, uncertainty_s = picks.per_trace("P", gather.trace_count)
     offset_m, picked, early = np.abs(gather.receiver_x_m - gather.source_x_m), np.isfinite(time_s), []
     for trace in np.flatnonzero(picked):
         nearer = picked & (gather.source_x_m == gather.source_x_m[trace]) & (offset_m < offset_m[trace])
-        if nearer.sum() >= _FEWEST_NEARER and time_s[trace] < np.median(time_s[nearer]) / 2:
+        usual_s = np.median(time_s[nearer]) if nearer.sum() >= _FEWEST_NEARER else np.nan
+        if time_s[trace] < usual_s / 2 and uncertainty_s[trace] > usual_s / 4:
             early.append(trace)
     return np.array(early, dtype=int)
 

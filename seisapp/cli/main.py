@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -19,6 +20,9 @@ from seisapp.model.errors import InputError, SeisappError
 def main(arguments: list[str] | None = None) -> None:
     # Before numpy loads: on matrices this small, BLAS threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Summaries hold signs such as ° and σ, which not every terminal's encoding has.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="seisapp")

@@ -1,4 +1,5 @@
 import csv
+import io
 
 import numpy as np
 import pytest
@@ -121,3 +122,13 @@ def test_picks_on_the_noise_of_far_traces_get_a_warning(shared, cli, tmp_path):
     )
     assert "probably on noise" in noisy.err and "16, 17, 18, 19, 20, 21, 22, 23, 24." in noisy.err
     assert not clear.err
+    # Here the headers misplace the source, and the picks beside it are right.
+    misplaced = cli("pick", shared / "data/refraction/pyrefra/Rec_00013.seg2", "--out", tmp_path / "a.csv")
+    assert misplaced.code == 0 and "on noise" not in misplaced.err
+
+
+def test_a_summary_prints_on_an_ascii_terminal(cli, tmp_path, monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    monkeypatch.setattr("sys.stdout", terminal)
+    assert cli("polarisation", saved(tmp_path / "a.npz"), "--out", tmp_path / "angles.csv").code == 0
+    assert b"\\xb0, apparent incidence" in terminal.buffer.getvalue()
