@@ -1,15 +1,13 @@
 """Speed and memory of the noise autocorrelation, on simulated sols: python -m benchmarks.noise"""
 
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.processes import best_cpu_s, measure
 from seisapp.insight.mars_time import SOL_NS
 from seisapp.io.inventory import read_inventory
 from seisapp.io.waveforms import read_in_pieces, read_recording
@@ -101,15 +99,6 @@ def with_seisapp(waveforms: Path, metadata: Path) -> np.ndarray:
     return stack_noise(autocorrelate(read_recording(waveforms), inventory=read_inventory(metadata))).acf
 
 
-def best_cpu_s(work: Callable[[], object], repeats: int = 3) -> tuple[float, object]:
-    times_s = []
-    for _ in range(repeats):
-        started_s = time.process_time()
-        result = work()
-        times_s.append(time.process_time() - started_s)
-    return min(times_s), result
-
-
 def run_job(folder: str, waveforms: str, metadata: str) -> None:
     """What the server does from an upload to a finished run, with two workers."""
     workspace = Workspace(folder)
@@ -118,26 +107,6 @@ def run_job(folder: str, waveforms: str, metadata: str) -> None:
     run = jobs.wait(submit_autocorrelation(jobs, dataset.id, NoiseParameters()).id)
     jobs.close()
     assert run.state == "done", run.message
-
-
-def peak_memory(*arguments: object) -> str:
-    """The resident memory of a Python process and all its children, summed."""
-    import psutil
-
-    started_s, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
-    while process.poll() is None:
-        try:
-            peak = max(
-                peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)])
-            )
-        except psutil.NoSuchProcess:
-            continue
-        time.sleep(0.02)
-    assert process.returncode == 0, process.stderr.read().decode()
-    return f"{peak / 1e6:.0f} MB, {time.perf_counter() - started_s:.1f} s"
 
 
 def restack(folder: Path) -> tuple[float, str]:
@@ -173,21 +142,12 @@ def main() -> None:
         print(f"The two stacks correlate at {likeness:.3f} beyond 4 s")
         for sols in (1, 20):
             write_sols(waveforms, (0, 24), sols)
-            command = (
-                "-m",
-                "seisapp",
-                "acf",
-                waveforms,
-                "--inventory",
-                metadata,
-                "--out",
-                folder / "acf.npz",
-            )
-            print(f"{sols} sol(s), command: {peak_memory(*command)}", flush=True)
-            job = ("-c", "import sys; from benchmarks.noise import run_job; run_job(*sys.argv[1:])")
-            print(
-                f"{sols} sol(s), import and job: {peak_memory(*job, folder / str(sols), waveforms, metadata)}"
-            )
+            command = ("-m", "seisapp", "acf", waveforms, "--inventory", metadata, "--out", folder / "a.npz")
+            script = "import sys; from benchmarks.noise import run_job; run_job(*sys.argv[1:])"
+            job = ("-c", script, folder / str(sols), waveforms, metadata)
+            for label, words in (("command", command), ("import and job", job)):
+                cost = measure(sys.executable, *words)
+                print(f"{sols} sol(s), {label}: {cost.peak_mb:.0f} MB, {cost.seconds:.1f} s", flush=True)
         print("Restack and redraw, CPU: {:.3f} s for {}".format(*restack(folder / "20")))
 
 

@@ -1,5 +1,6 @@
-"""Timing a whole process, with the memory of all its workers."""
+"""Timing a call, or a whole process with the memory of all its workers."""
 
+import resource
 import subprocess
 import threading
 import time
@@ -31,3 +32,17 @@ def measure(*words, env=None):
     if code:
         raise SystemExit(f"{words} failed")
     return Cost(time.perf_counter() - started, max(peaks) / 1e6)
+
+
+def best_cpu_s(work, repeats=3):
+    """The least CPU time of a few runs, counting child processes, and what the last one returned."""
+
+    def used_s():
+        return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    spent_s = []
+    for _ in range(repeats):
+        before_s = used_s()
+        result = work()
+        spent_s.append(used_s() - before_s)
+    return min(spent_s), result

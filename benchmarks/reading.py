@@ -1,19 +1,16 @@
 """Reading miniSEED, against ObsPy: a hammer session as a whole process, and a sol of noise in a warm one."""
 
-import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import obspy
 
+from benchmarks.processes import best_cpu_s
 from seisapp.io.waveforms import read_recording
-
-_REPEATS = 3
 
 
 def _write(path: Path, rate_hz: float, duration_s: float) -> None:
@@ -23,20 +20,6 @@ def _write(path: Path, rate_hz: float, duration_s: float) -> None:
         obspy.Trace(row, {**header, "channel": f"BH{axis}"}) for row, axis in zip(noise, "UVW", strict=True)
     ]
     obspy.Stream(traces).write(path, format="MSEED", encoding="STEIM2", reclen=512)
-
-
-def _cpu_s(action: Callable[[], object]) -> float:
-    """The least of a few runs, counting child processes."""
-
-    def used_s() -> float:
-        return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    spent_s = []
-    for _ in range(_REPEATS):
-        before_s = used_s()
-        action()
-        spent_s.append(used_s() - before_s)
-    return min(spent_s)
 
 
 def main() -> None:
@@ -58,7 +41,7 @@ def main() -> None:
             "One sol at 20 sps, warm": (lambda: read_recording(sol), lambda: obspy.read(sol)),
         }
         for name, (ours, theirs) in cases.items():
-            ours_s, theirs_s = _cpu_s(ours), _cpu_s(theirs)
+            ours_s, theirs_s = best_cpu_s(ours)[0], best_cpu_s(theirs)[0]
             print(f"{name}: {ours_s:.2f} s of CPU; ObsPy {theirs_s:.2f} s; ratio {ours_s / theirs_s:.2f}")
 
 
