@@ -29,7 +29,7 @@ _BARRED = -100.0
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class ArrivalTrack:
     """The rough onset of each trace and the arrival's period, in samples, and the sign of its first swing.
 
     `doubt` is the rms distance to rival paths on other swings, weighed by how nearly they won.
@@ -41,7 +41,7 @@ class Track:
     polarity: int
 
 
-def track_first_arrival(motion: FloatArray, searched: BoolArray, *, silence: float = 0.001) -> Track:
+def track_first_arrival(motion: FloatArray, searched: BoolArray, *, silence: float = 0.001) -> ArrivalTrack:
     """The path of the clearest first onsets within `searched` (trace, sample).
 
     One component is followed with its sign; several, by the length of their vector. Motion below the share
@@ -77,7 +77,7 @@ def _period(motion: FloatArray) -> float:
     return max(6 * float(np.median(half_width)), _SHORTEST_PERIOD_SAMPLES)
 
 
-def _track(motion: FloatArray, searched: BoolArray, period: float, silence: float) -> Track:
+def _track(motion: FloatArray, searched: BoolArray, period: float, silence: float) -> ArrivalTrack:
     step = max(1, round(period / _STEPS_PER_PERIOD))
     smooth = ndimage.gaussian_filter1d(motion, period / 30)[..., ::step]
     searched, steps = searched[:, ::step], period / step
@@ -99,7 +99,7 @@ def _track(motion: FloatArray, searched: BoolArray, period: float, silence: floa
         if other_leads and _follows_a_swing(polarity * smooth[0], paths[polarity].times, steps):
             polarity = -polarity
         path = paths[polarity]
-    return Track(step * path.times.astype(float), step * path.doubt(), period, polarity)
+    return ArrivalTrack(step * path.times.astype(float), step * path.doubt(), period, polarity)
 
 
 def _follows_a_swing(traces: FloatArray, path: IntArray, period: float) -> bool:

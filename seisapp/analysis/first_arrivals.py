@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft, ndimage
 
-from seisapp.analysis.arrival_tracking import Track, track_first_arrival, windows_about
+from seisapp.analysis.arrival_tracking import ArrivalTrack, track_first_arrival, windows_about
 from seisapp.analysis.onsets import Onsets, refine_onsets
 from seisapp.analysis.polarisation import window_covariance
 from seisapp.model.arrays import BoolArray, FloatArray
@@ -69,10 +69,10 @@ def _holds_an_arrival(motion: FloatArray, period: float) -> bool:
 
 def _follow(
     motion: FloatArray, searched: BoolArray, stride: int, *, silence: float
-) -> tuple[FloatArray, Track]:
+) -> tuple[FloatArray, ArrivalTrack]:
     """The motion along the first arrival's own direction, and the arrival's track on it."""
 
-    def track_of(some: FloatArray) -> Track:
+    def track_of(some: FloatArray) -> ArrivalTrack:
         track = track_first_arrival(some[:, ::stride], searched[::stride], silence=silence)
         every = np.arange(some.shape[1])
         onset, doubt = (np.interp(every, every[::stride], part) for part in (track.onset, track.doubt))
@@ -86,7 +86,7 @@ def _follow(
     return motion[0], track_of(motion)
 
 
-def _first_motion(motion: FloatArray, track: Track, least_share: float) -> FloatArray:
+def _first_motion(motion: FloatArray, track: ArrivalTrack, least_share: float) -> FloatArray:
     """Step back from a track that lies on a strong S to the weak P just before it."""
     offsets = np.arange(-np.rint(np.minimum(1.5 * track.period, np.median(track.onset))), track.period / 2)
     size = np.median(windows_about(np.linalg.norm(motion, axis=0), track.onset, offsets), axis=0)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, ndimage
 
-from seisapp.analysis.arrival_tracking import Track, windows_about
+from seisapp.analysis.arrival_tracking import ArrivalTrack, windows_about
 from seisapp.model.arrays import BoolArray, FloatArray
 
 # Windows are resampled to these times, in periods from a point on the flank.
@@ -61,7 +61,7 @@ class _Flanks:
         return _Flanks(ndimage.gaussian_filter1d(self.shape * weight[:, None], _STACKED_NEIGHBOURS, axis=0))
 
 
-def refine_onsets(traces: FloatArray, track: Track, *, extrapolate: bool) -> Onsets:
+def refine_onsets(traces: FloatArray, track: ArrivalTrack, *, extrapolate: bool) -> Onsets:
     """The visible break, as people pick it; or, with `extrapolate`, the flank's start under the noise."""
     period, middle = track.period, track.onset
     sign = track.polarity * np.where(_reversed(traces, track), -1, 1)
@@ -86,7 +86,7 @@ def refine_onsets(traces: FloatArray, track: Track, *, extrapolate: bool) -> Ons
     return Onsets(middle - lead * period, np.sqrt(sum(part**2 for part in errors)), sign / flanks.noise)
 
 
-def _reversed(traces: FloatArray, track: Track) -> BoolArray:
+def _reversed(traces: FloatArray, track: ArrivalTrack) -> BoolArray:
     """Geophones wired backwards: their first cycle is the negative of both neighbours', which agree."""
     flipped = np.zeros(len(traces), bool)
     if len(traces) < 3:

@@ -10,7 +10,7 @@ from seisapp.model.gather import Gather
 from seisapp.model.parameters import Parameters, setting
 from seisapp.model.picks import Picks
 
-GEOGRAPHIC = ("Z", "N", "E")
+_GEOGRAPHIC = ("Z", "N", "E")
 ROTATED = ("V1", "V2", "V3")
 # Windows end this share of the S−P time before the S pick, which may be a little late.
 _MARGIN_BEFORE_S = 0.15
@@ -95,7 +95,7 @@ class Polarisation:
 
 
 def has_geographic_components(gather: Gather) -> bool:
-    return set(GEOGRAPHIC) <= set(gather.components)
+    return set(_GEOGRAPHIC) <= set(gather.components)
 
 
 def require_geographic_components(gather: Gather) -> None:
@@ -183,7 +183,9 @@ def window_covariance(
 def _geographic(gather: Gather) -> FloatArray:
     require_geographic_components(gather)
     return (
-        gather.data if gather.components == GEOGRAPHIC else np.stack(list(map(gather.component, GEOGRAPHIC)))
+        gather.data
+        if gather.components == _GEOGRAPHIC
+        else np.stack(list(map(gather.component, _GEOGRAPHIC)))
     )
 
 

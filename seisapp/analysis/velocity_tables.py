@@ -38,7 +38,7 @@ def summary_table(campaign: CampaignVelocities) -> Columns:
     return _columns(rows)
 
 
-def session_table(campaign: CampaignVelocities) -> Columns:
+def _session_table(campaign: CampaignVelocities) -> Columns:
     rows = []
     for session in campaign.sessions:
         row = {
@@ -54,7 +54,7 @@ def session_table(campaign: CampaignVelocities) -> Columns:
     return _columns(rows)
 
 
-def stroke_table(campaign: CampaignVelocities) -> Columns:
+def _stroke_table(campaign: CampaignVelocities) -> Columns:
     """Every stroke of every session, counted from 1 and before any trimming."""
     table: Columns = {}
     for session in campaign.sessions:
@@ -94,8 +94,8 @@ def time_bias_table(campaign: CampaignVelocities) -> Columns:
 
 TABLES = {
     "summary": summary_table,
-    "sessions": session_table,
-    "strokes": stroke_table,
+    "sessions": _session_table,
+    "strokes": _stroke_table,
     "bias": time_bias_table,
 }
 

@@ -11,6 +11,7 @@ import numpy as np
 from seisapp.insight.channels import sensor_of
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import InputError
+from seisapp.model.instrument import Inventory
 from seisapp.model.recording import Recording, Segment, component_of
 
 Orientation = tuple[float, float]
@@ -31,6 +32,16 @@ def nominal_orientation(channel_id: str) -> Orientation | None:
     sensor = sensor_of(channel_id) if ".ELYSE." in channel_id.upper() else None
     axes = {"SP": SP_AXES, "VBB": VBB_AXES, None: {}}[sensor]
     return {**GEOGRAPHIC_AXES, **axes}.get(component_of(channel_id))
+
+
+def orientation_at(channel_id: str, inventory: Inventory | None, time_ns: int) -> Orientation | None:
+    """From the station metadata, or else from the name."""
+    for epoch in inventory.epochs if inventory else ():
+        # A StationXML may give the orientation that the RESP beside it lacks.
+        current = epoch.channel_id == channel_id and epoch.covers(time_ns)
+        if current and epoch.azimuth_deg is not None and epoch.dip_deg is not None:
+            return epoch.azimuth_deg, epoch.dip_deg
+    return nominal_orientation(channel_id)
 
 
 def projection_matrix(orientations: Sequence[Orientation]) -> FloatArray:

@@ -11,7 +11,7 @@ from seisapp.insight.axes import (
     GEOGRAPHIC_AXES,
     NotSimultaneousError,
     Orientation,
-    nominal_orientation,
+    orientation_at,
     rotate_recording,
 )
 from seisapp.insight.channels import is_seis
@@ -69,7 +69,9 @@ def orient(
     recording: Recording, inventory: Inventory | None, time_ns: int
 ) -> tuple[Recording, dict[str, Orientation] | None, list[str]]:
     """The record as Z, N and E where that can be done, the orientations if it has to wait, and notices."""
-    found = {channel_id: _orientation(channel_id, inventory, time_ns) for channel_id in recording.channel_ids}
+    found = {
+        channel_id: orientation_at(channel_id, inventory, time_ns) for channel_id in recording.channel_ids
+    }
     known = {channel_id: orientation for channel_id, orientation in found.items() if orientation}
     names = ", ".join(map(component_of, found))
     if all(GEOGRAPHIC_AXES.get(component_of(name), ()) == pointing for name, pointing in found.items()):
@@ -89,15 +91,6 @@ def orient(
         return upright, None, []
     remedy = "That needs all three axes." if len(found) < 3 else "That needs station metadata with azimuths."
     return upright, None, [f"Components {names} were not rotated to Z, N, E. {remedy}"]
-
-
-def _orientation(channel_id: str, inventory: Inventory | None, time_ns: int) -> Orientation | None:
-    for epoch in inventory.epochs if inventory else ():
-        # A StationXML may give the orientation that the RESP beside it lacks.
-        current = epoch.channel_id == channel_id and epoch.covers(time_ns)
-        if current and epoch.azimuth_deg is not None and epoch.dip_deg is not None:
-            return epoch.azimuth_deg, epoch.dip_deg
-    return nominal_orientation(channel_id)
 
 
 def _as_vertical(segment: Segment, orientation: Orientation | None) -> Segment:

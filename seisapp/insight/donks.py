@@ -5,7 +5,7 @@ import numpy as np
 from seisapp.model.arrays import FloatArray, IntArray
 from seisapp.model.errors import InputError
 
-DONK_BAND_HZ = (12.0, 14.0)
+_DONK_BAND_HZ = (12.0, 14.0)
 MIN_RATE_HZ = 30.0
 _LONG_TERM_S = 25
 
@@ -16,7 +16,7 @@ def donk_energy(samples: FloatArray, sampling_rate_hz: float) -> FloatArray:
 
     if sampling_rate_hz < MIN_RATE_HZ:
         raise InputError(f"Donks need {MIN_RATE_HZ:g} sps or more, and this has {sampling_rate_hz:g} sps.")
-    sections = butter(4, DONK_BAND_HZ, "bandpass", fs=sampling_rate_hz, output="sos")
+    sections = butter(4, _DONK_BAND_HZ, "bandpass", fs=sampling_rate_hz, output="sos")
     squared = sosfilt(sections, samples - samples[0]) ** 2
     edges = np.round(np.arange(int(len(samples) / sampling_rate_hz) + 1) * sampling_rate_hz).astype(int)
     return np.sqrt(np.diff(np.concatenate([[0], np.cumsum(squared)])[edges]) / np.diff(edges))

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
 
 import numpy as np
 
@@ -13,9 +12,8 @@ from seisapp.model.arrays import NS_PER_S
 from seisapp.model.errors import InputError
 from seisapp.model.recording import Recording, Segment
 from seisapp.model.session import Triggers
-from seisapp.model.utc import to_ns
+from seisapp.model.utc import UNDATED_NS
 
-_UNDATED_NS = to_ns(datetime(2000, 1, 1))
 _SAME_SPOT_M = 0.05
 
 
@@ -95,4 +93,4 @@ def _shot_times_ns(blows: list[FileTrace], notices: list[str]) -> list[int]:
     if len(stamped_ns) == len(blows) and np.diff(sorted(stamped_ns)).min() > longest_s * NS_PER_S:
         return stamped_ns
     notices.append("The files give no distinct times. The blows keep the files' order, on a made-up date.")
-    return [_UNDATED_NS + index * (int(longest_s) + 4) * NS_PER_S for index in range(len(blows))]
+    return [UNDATED_NS + index * (int(longest_s) + 4) * NS_PER_S for index in range(len(blows))]

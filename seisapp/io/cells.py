@@ -42,7 +42,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """One way to split a file: by a `separator`, or as a sheet. Empty rows are left out."""
 
     separator: str
@@ -57,7 +57,7 @@ def looks_like_table(data: bytes) -> bool:
     return not _CONTROL.search(head.decode(_marked_encoding(head) or "latin-1", "ignore"))
 
 
-def candidate_grids(source: Source, options: TableOptions) -> tuple[Iterator[Grid], list[str]]:
+def candidate_grids(source: Source, options: TableOptions) -> tuple[Iterator[CellGrid], list[str]]:
     """Every plausible split of the file, likeliest first, and any notices."""
     if is_workbook(source.data):
         return iter(_sheets(source)), []
@@ -72,7 +72,7 @@ def candidate_grids(source: Source, options: TableOptions) -> tuple[Iterator[Gri
         separators = [name for name, mark in _DELIMITERS.items() if mark == declared[1]] or separators
         text = text[declared.end() :]
     chosen = [options.separator] if options.separator else separators
-    return (Grid(separator, _split(text, separator)) for separator in chosen), notices
+    return (CellGrid(separator, _split(text, separator)) for separator in chosen), notices
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -149,7 +149,7 @@ def _unquoted(line: str) -> str:
     return line[1:-1].replace('""', '"') if len(line) > 1 and line[0] == line[-1] == '"' else line
 
 
-def _sheets(source: Source) -> list[Grid]:
+def _sheets(source: Source) -> list[CellGrid]:
     import warnings
 
     import openpyxl
@@ -160,7 +160,7 @@ def _sheets(source: Source) -> list[Grid]:
             # openpyxl rounds dates to the millisecond; with no date formats it hands over the stored days.
             workbook._date_formats = set()
             epoch_days = _DAYS_FROM_1904_TO_1970 if workbook.epoch.year == 1904 else _DAYS_FROM_1900_TO_1970
-            return [Grid("sheet", list(_sheet_rows(sheet, epoch_days))) for sheet in workbook.worksheets]
+            return [CellGrid("sheet", list(_sheet_rows(sheet, epoch_days))) for sheet in workbook.worksheets]
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         raise InputError(f"{source.name} is a damaged workbook.") from error
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from seisapp.io.cells import Grid, Row
+from seisapp.io.cells import CellGrid, Row
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _DURATIONS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -97,7 +97,7 @@ def filled_width(row: Row) -> int:
     return max((index + 1 for index, cell in enumerate(row.cells) if cell.strip()), default=0)
 
 
-def lay_out(grid: Grid, columns: Sequence[Column], chosen: Mapping[str, str]) -> Layout:
+def lay_out(grid: CellGrid, columns: Sequence[Column], chosen: Mapping[str, str]) -> Layout:
     """Skip titles and comments, and match the headings or, with none, count the columns off."""
     top = grid.rows[:_HEADING_SEARCH_ROWS]
     matches = [_match(row.cells, columns, chosen) if not _holds_values(row) else {} for row in top]
@@ -121,7 +121,7 @@ def lay_out(grid: Grid, columns: Sequence[Column], chosen: Mapping[str, str]) ->
     )
 
 
-def _under_heading(grid: Grid, index: int, found: dict[str, int]) -> Layout:
+def _under_heading(grid: CellGrid, index: int, found: dict[str, int]) -> Layout:
     heading = grid.rows[index]
     headings = tuple(cell.strip().lstrip("#%").strip() for cell in heading.cells[: filled_width(heading)])
     rows = [row for row in grid.rows[index + 1 :] if not _is_comment(row) and row.cells != heading.cells]

@@ -13,10 +13,10 @@ from seisapp.model.arrays import NS_PER_S
 from seisapp.model.catalogue import Event, event_type_named
 from seisapp.model.errors import InputError
 
-MAX_CATALOGUE_BYTES = 200_000_000
-MAX_EVENTS = 50_000
+_MAX_CATALOGUE_BYTES = 200_000_000
+_MAX_EVENTS = 50_000
 # Where a catalogue gives no end.
-DEFAULT_DURATION_S = 600
+_DEFAULT_DURATION_S = 600
 
 _COLUMNS = (
     Column("name", ("event", "event name", "id", "event id")),
@@ -30,7 +30,7 @@ _COLUMNS = (
 def read_events(file: File, *, notices: list[str] | None = None) -> tuple[Event, ...]:
     """The events in time order. One with no end lasts ten minutes; in QuakeML, one with no pick named "start"
     starts at its first pick, or else at its origin. What had to be assumed is added to `notices`."""
-    source = open_source(file, limit_bytes=MAX_CATALOGUE_BYTES)
+    source = open_source(file, limit_bytes=_MAX_CATALOGUE_BYTES)
     is_xml = source.data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
     events = []
     for event in (
@@ -39,7 +39,7 @@ def read_events(file: File, *, notices: list[str] | None = None) -> tuple[Event,
         if event.end_ns <= event.start_ns:
             raise InputError(f"{source.name}: the event {event.name} ends before it starts.")
         events.append(event)
-        limits.check_count(source.name, len(events), MAX_EVENTS, "events or more")
+        limits.check_count(source.name, len(events), _MAX_EVENTS, "events or more")
     if not events:
         raise InputError(f"{source.name} lists no event with a time.")
     return tuple(sorted(set(events), key=lambda event: (event.start_ns, event.name)))
@@ -49,12 +49,12 @@ def _event(name: str, kind: str, quality: str, start_ns: int, end_ns: int | None
     kind, quality = (text.rpartition("#")[2].strip() for text in (kind, quality))
     if not re.fullmatch("[A-D]?", quality.upper()):
         raise InputError(f"{place}: the quality {quality[:40]!r} is not A, B, C or D.")
-    end_ns = start_ns + DEFAULT_DURATION_S * NS_PER_S if end_ns is None else end_ns
+    end_ns = start_ns + _DEFAULT_DURATION_S * NS_PER_S if end_ns is None else end_ns
     return Event(name[:80], event_type_named(kind) or kind[:40], quality.upper(), start_ns, end_ns)
 
 
 def _table_events(source: Source, notices: list[str]) -> Iterator[Event]:
-    table = read_table(source, _COLUMNS, max_rows=MAX_EVENTS)
+    table = read_table(source, _COLUMNS, max_rows=_MAX_EVENTS)
     texts = (
         table.texts(name) if table.has(name) else [""] * len(table) for name in ("name", "type", "quality")
     )

@@ -3,7 +3,6 @@
 import re
 import textwrap
 from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +16,10 @@ from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import ParameterError
 from seisapp.model.gather import Gather
 from seisapp.model.recording import Recording, component_of
-from seisapp.model.utc import to_datetime, to_ns
+from seisapp.model.utc import UNDATED_NS, to_datetime
 
 _LARGEST_SHORT = 32_767
 _TIME_TOLERANCE_SAMPLES = 1e-3
-_UNDATED_NS = to_ns(datetime(2000, 1, 1))
 _TEXT_LINES, _TEXT_WIDTH = 38, 76
 _OTHER_FORMATS = "Export NPZ or miniSEED instead"
 
@@ -33,7 +31,7 @@ def write_mseed(path: str | Path, gather: Gather, *, provenance: str = "") -> No
     """
     rate_hz = float(f"{gather.sampling_rate_hz:.10g}")
     duration_ns = round((len(gather.time_s) + 1) * NS_PER_S / rate_hz)
-    shots_ns = np.full(gather.trace_count, _UNDATED_NS) if gather.trigger_ns is None else gather.trigger_ns
+    shots_ns = np.full(gather.trace_count, UNDATED_NS) if gather.trigger_ns is None else gather.trigger_ns
     apart = bool(np.all(np.diff(shots_ns) > duration_ns))
     if not apart and gather.trace_count > 99_999:
         raise ParameterError(

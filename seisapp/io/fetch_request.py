@@ -10,7 +10,7 @@ from seisapp.io.timestamps import midnight_ns, parse_date, parse_time_ns, split_
 from seisapp.model.parameters import Parameters, setting
 from seisapp.model.utc import NS_PER_DAY
 
-MAX_DAYS = 62
+_MAX_DAYS = 62
 
 
 class FetchRequest(Parameters):
@@ -48,11 +48,11 @@ class FetchRequest(Parameters):
     def _one_span(self) -> Self:
         if (self.sol is None) != bool(self.start and self.end) or bool(self.start) != bool(self.end):
             raise ValueError("Give either a sol, or both a start and an end")
-        if not all(0 <= hours <= 24 * MAX_DAYS for hours in self.lmst_h):
-            raise ValueError(f"The local time must lie between 0 and {24 * MAX_DAYS} h")
+        if not all(0 <= hours <= 24 * _MAX_DAYS for hours in self.lmst_h):
+            raise ValueError(f"The local time must lie between 0 and {24 * _MAX_DAYS} h")
         start_ns, end_ns = self.span_ns
-        if not 0 < end_ns - start_ns <= MAX_DAYS * NS_PER_DAY:
-            raise ValueError(f"The span must end after it starts and last at most {MAX_DAYS} days")
+        if not 0 < end_ns - start_ns <= _MAX_DAYS * NS_PER_DAY:
+            raise ValueError(f"The span must end after it starts and last at most {_MAX_DAYS} days")
         return self
 
     @property

@@ -20,7 +20,7 @@ from seisapp.io.triggers import DEPTH, TILT
 from seisapp.io.waveforms import in_common_units, read_waveform_files, require_rates, whole_traces
 from seisapp.model.arrays import NS_PER_S, FloatArray
 from seisapp.model.errors import InputError
-from seisapp.model.gather import Gather
+from seisapp.model.gather import MAX_OUTPUT_SAMPLES, Gather
 from seisapp.model.recording import component_of, component_rank
 from seisapp.model.session import HammerSession
 
@@ -100,7 +100,7 @@ def cut_gather(session: HammerSession, window_s: tuple[float, float], *, name: s
     rate_hz = max(segment.sampling_rate_hz for segment in recording.segments)
     count = math.ceil((window_s[1] - window_s[0]) * rate_hz - 1e-6)
     shape = (len(recording.channel_ids), len(triggers), count)
-    limits.check_count(f"The gather of {name}", math.prod(shape), limits.MAX_OUTPUT_SAMPLES, "samples")
+    limits.check_count(f"The gather of {name}", math.prod(shape), MAX_OUTPUT_SAMPLES, "samples")
     if count < 2:
         raise InputError(f"At {rate_hz:g} sps the window holds fewer than two samples of {name}.")
     data = np.full(shape, np.nan)
@@ -201,7 +201,7 @@ def _common_axis(name: str, traces: list[FileTrace], notices: list[str]) -> tupl
     count = math.floor((end_s - start_s) * rate_hz + 0.01) + 1
     if count < 2:
         raise InputError(f"The traces of {name} share fewer than two samples, so they form no gather.")
-    limits.check_count(name, count * len(traces), limits.MAX_OUTPUT_SAMPLES, "samples")
+    limits.check_count(name, count * len(traces), MAX_OUTPUT_SAMPLES, "samples")
     if min(rates_hz) < 0.999 * rate_hz:
         notices.append(f"{name} mixes sampling rates. All traces were interpolated to {rate_hz:g} sps.")
     if max(np.ptp(starts_s), np.ptp(ends_s)) > 1 / min(rates_hz):
@@ -222,7 +222,7 @@ def _per_trace(traces: list[FileTrace], field: str) -> FloatArray | None:
 
 def _without_holes(name: str, gather: Gather) -> Gather:
     """A trace with missing samples keeps its row, blank and marked as unused."""
-    whole = np.isfinite(gather.data).all(axis=(0, 2))
+    whole = np.asarray(np.isfinite(gather.data).all(axis=(0, 2)))
     if whole.all():
         return gather
     if not whole.any():

@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 from seisapp.model.arrays import NS_PER_S
 
 NS_PER_DAY = 86_400 * NS_PER_S
+# 2000-01-01, where data with no date is placed if it must have one.
+UNDATED_NS = 946_684_800 * NS_PER_S
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

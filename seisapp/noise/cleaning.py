@@ -16,7 +16,7 @@ from seisapp.model.arrays import NS_PER_S, FloatArray, IntArray
 from seisapp.model.recording import Recording, Segment
 from seisapp.noise.ground_motion import ground_motion, settling_s, velocity_response
 from seisapp.noise.intervals import Interval, intersection
-from seisapp.noise.plan import Plan, Recipe, Stretch
+from seisapp.noise.plan import NoisePlan, Recipe, SteadyStretch
 from seisapp.noise.sensors import nominal_rate_hz
 
 # Read on both sides of an hour, so that filters settle and a glitch on its edge is whole.
@@ -32,7 +32,7 @@ class Work:
     start_ns: int
     stop_ns: int
     recipe: Recipe
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[SteadyStretch, ...]
     recording: Recording
 
 
@@ -42,7 +42,7 @@ class Stages:
     and `filtered` are (component, sample) at the recipe's rate, in multiples of `unit`."""
 
     start_ns: int
-    stretch: Stretch
+    stretch: SteadyStretch
     recorded: FloatArray
     without_tick: FloatArray
     without_glitches: FloatArray
@@ -75,7 +75,7 @@ class Cleaned:
     dead: list[Interval]
 
 
-def read_work(archive: Archive, plan: Plan, start_ns: int, stop_ns: int) -> Work:
+def read_work(archive: Archive, plan: NoisePlan, start_ns: int, stop_ns: int) -> Work:
     recipe = plan.recipe
     margin_ns = round(max(_MARGIN_S, 2 * settling_s(recipe.parameters.band_hz)) * NS_PER_S)
     first_ns, last_ns = start_ns - margin_ns, stop_ns + margin_ns
@@ -140,7 +140,9 @@ def _cut(segments: Sequence[Segment], interval: Interval) -> Segment:
     return segment.cut(first, stop)
 
 
-def _process(recorded: list[Segment], tickless: list[Segment], stretch: Stretch, recipe: Recipe) -> Stages:
+def _process(
+    recorded: list[Segment], tickless: list[Segment], stretch: SteadyStretch, recipe: Recipe
+) -> Stages:
     count = min(len(segment.samples) for segment in recorded)
     before, after = (np.array([s.samples[:count] for s in stage]) for stage in (recorded, tickless))
     counts, glitches = after, list[Glitch]()

@@ -10,7 +10,7 @@ from seisapp.model.arrays import ComplexArray, FloatArray
 from seisapp.model.errors import InputError
 from seisapp.model.instrument import ChannelEpoch
 from seisapp.noise.parameters import NOTCH_QUALITY
-from seisapp.noise.plan import Recipe, Stretch
+from seisapp.noise.plan import Recipe, SteadyStretch
 
 _BUTTERWORTH_ORDER = 4
 _LONGEST_PERIOD_S = 50.0
@@ -51,7 +51,7 @@ def notch_gain(frequency_hz: FloatArray, notch_hz: float, rate_hz: float) -> Com
 
 
 def ground_motion(
-    counts: FloatArray, late_s: Sequence[float], stretch: Stretch, recipe: Recipe
+    counts: FloatArray, late_s: Sequence[float], stretch: SteadyStretch, recipe: Recipe
 ) -> tuple[FloatArray, FloatArray, float]:
     """The broadband and the filtered motion at the recipe's rate, in units of the third value.
 

@@ -24,7 +24,7 @@ class LayerSpec:
 
 
 @dataclass(frozen=True)
-class Layer:
+class InterpretedLayer:
     """Thickness and depth of the base as a centre and half a range. `expected_time_s` is where a known
     thickness puts the reflection; `vp_vs` is the mean from the surface down to the base."""
 
@@ -37,9 +37,9 @@ class Layer:
     vp_vs: float | None
 
 
-def layer_model(specs: Sequence[LayerSpec]) -> list[Layer]:
+def layer_model(specs: Sequence[LayerSpec]) -> list[InterpretedLayer]:
     """Thickness = v Δt / 2 at both ends of each range. These are bounds, so they add up."""
-    layers: list[Layer] = []
+    layers: list[InterpretedLayer] = []
     top_s = depth_km = error_km = 0.0
     for number, spec in enumerate(specs, start=1):
         _check(spec, number, top_s)
@@ -49,7 +49,7 @@ def layer_model(specs: Sequence[LayerSpec]) -> list[Layer]:
         centre, half = (thin + thick) / 2, (thick - thin) / 2
         top_s, depth_km, error_km = spec.time_s, depth_km + centre, error_km + half
         vp_vs = spec.time_s / spec.p_time_s if spec.p_time_s else None
-        layers.append(Layer(spec, centre, half, depth_km, error_km, expected_s, vp_vs))
+        layers.append(InterpretedLayer(spec, centre, half, depth_km, error_km, expected_s, vp_vs))
     return layers
 
 

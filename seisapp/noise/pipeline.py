@@ -17,7 +17,7 @@ from seisapp.noise.cleaning import read_work
 from seisapp.noise.hour import Piece, correlate_piece
 from seisapp.noise.intervals import Interval, intersection, union
 from seisapp.noise.parameters import NoiseParameters
-from seisapp.noise.plan import LEFT_OUT, Plan, name_times, plan_noise
+from seisapp.noise.plan import LEFT_OUT, NoisePlan, name_times, plan_noise
 from seisapp.noise.results import Correlations, NoiseResult, Transients
 
 ALGORITHM_VERSION = 1
@@ -106,7 +106,7 @@ def autocorrelate(
     )
 
 
-def hours_of(plan: Plan) -> list[Interval]:
+def hours_of(plan: NoisePlan) -> list[Interval]:
     """The hours that hold any data."""
     clock = plan.recipe.clock
     numbers = {
@@ -121,7 +121,7 @@ def _times_of(event: Event) -> Interval:
     return event.start_ns, min(event.end_ns, event.start_ns + _LONGEST_EVENT_NS)
 
 
-def _covered_events(events: Sequence[Event], plan: Plan) -> list[Event]:
+def _covered_events(events: Sequence[Event], plan: NoisePlan) -> list[Event]:
     recorded = [(stretch.start_ns, stretch.stop_ns) for stretch in plan.stretches]
     window_ns = plan.recipe.parameters.window_s * NS_PER_S
     return [
@@ -133,7 +133,7 @@ def _covered_events(events: Sequence[Event], plan: Plan) -> list[Event]:
 
 def _pieces(
     archive: Archive,
-    plan: Plan,
+    plan: NoisePlan,
     times: Sequence[Interval],
     noun: str,
     parts: int,

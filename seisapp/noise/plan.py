@@ -17,11 +17,11 @@ from seisapp.noise.intervals import Interval, difference, length_ns, union
 from seisapp.noise.parameters import NoiseParameters
 from seisapp.noise.sensors import Sensor, find_sensors, matches, nominal_rate_hz
 
-MAX_WINDOW_SAMPLES = 40_000
+_MAX_WINDOW_SAMPLES = 40_000
 # How every notice about unused data begins.
 LEFT_OUT = "Left out"
 # Above this share of the sampling rate, a digitiser's anti-alias filter has cut in.
-USABLE_SHARE_OF_RATE = 0.4
+_USABLE_SHARE_OF_RATE = 0.4
 
 _WORKING_RATES_HZ = (1, 2, 5, 10, 20, 40, 50, 100, 200, 250, 500, 1000, 2000)
 # One-bit clipping makes harmonics, which fold back unless the band is sampled this much faster than it needs.
@@ -31,7 +31,7 @@ _NAMED_AT_MOST = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class SteadyStretch:
     """A time in which all channels of a sensor have data and their metadata does not change.
     `epochs` is None where the response stays in, and `orientations` where the axes are not rotated."""
 
@@ -71,15 +71,15 @@ class Recipe:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class NoisePlan:
     recipe: Recipe
     axes: tuple[str, ...]
     units: str
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[SteadyStretch, ...]
     notices: tuple[str, ...]
 
 
-def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseParameters) -> Plan:
+def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseParameters) -> NoisePlan:
     """The best sensor is used wherever it has data; others of the same components fill the times it lacks."""
     notices = list(archive.notices)
     sensors = _fast_enough(find_sensors(archive, parameters.channels), parameters, archive.name)
@@ -90,7 +90,7 @@ def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseP
     components = main.components(inventory)
     if components != tuple("ZNE") and not set(components) <= set("ZNE"):
         notices.append(f"{main.name} is not rotated: Z, N and E need three known axes.")
-    stretches: list[Stretch] = []
+    stretches: list[SteadyStretch] = []
     for sensor in sensors:
         alike = sensor.components(inventory) == components and sensor.instrument_rank == main.instrument_rank
         if alike and (sensor.is_listed_in(inventory) or not correct):
@@ -108,7 +108,9 @@ def plan_noise(archive: Archive, inventory: Inventory | None, parameters: NoiseP
     )
     notices += _channel_notices(archive, stretches, recipe)
     units = "m/s" if correct else main.units
-    return Plan(recipe, main.axes, units, tuple(sorted(stretches, key=lambda s: s.start_ns)), tuple(notices))
+    return NoisePlan(
+        recipe, main.axes, units, tuple(sorted(stretches, key=lambda s: s.start_ns)), tuple(notices)
+    )
 
 
 def name_times(what: str, intervals: Sequence[Interval], clock: Clock) -> str:
@@ -132,11 +134,11 @@ def _duration(duration_ns: int) -> str:
 
 def _fast_enough(sensors: list[Sensor], parameters: NoiseParameters, name: str) -> list[Sensor]:
     high_hz = parameters.band_hz[1]
-    if fast := [sensor for sensor in sensors if high_hz <= USABLE_SHARE_OF_RATE * sensor.rate_hz]:
+    if fast := [sensor for sensor in sensors if high_hz <= _USABLE_SHARE_OF_RATE * sensor.rate_hz]:
         return fast
     rate_hz = max(sensor.rate_hz for sensor in sensors)
     raise ParameterError(
-        f"{name} is sampled at {rate_hz:g} sps, which carries up to {USABLE_SHARE_OF_RATE * rate_hz:g} Hz. "
+        f"{name} is sampled at {rate_hz:g} sps, which carries up to {_USABLE_SHARE_OF_RATE * rate_hz:g} Hz. "
         f"Lower the band's {high_hz:g} Hz."
     )
 
@@ -175,12 +177,12 @@ def _decide_cleaning(
 
 def _stretches_of(
     sensor: Sensor,
-    taken: Sequence[Stretch],
+    taken: Sequence[SteadyStretch],
     inventory: Inventory | None,
     correct: bool,
     clock: Clock,
     notices: list[str],
-) -> list[Stretch]:
+) -> list[SteadyStretch]:
     covered = union((stretch.start_ns, stretch.stop_ns) for stretch in taken)
     rotates = sensor.components(inventory) == tuple("ZNE")
     stretches, undescribed = [], []
@@ -195,7 +197,9 @@ def _stretches_of(
             undescribed.append((start, stop))
         else:
             used = epochs if correct else None
-            stretches.append(Stretch(start, stop, sensor.channel_ids, sensor.rate_hz, used, orientations))
+            stretches.append(
+                SteadyStretch(start, stop, sensor.channel_ids, sensor.rate_hz, used, orientations)
+            )
     if undescribed and inventory:
         what = f"{LEFT_OUT}, as {inventory.name} has no epoch of {sensor.name} then"
         notices.append(name_times(what, union(undescribed), clock))
@@ -218,14 +222,16 @@ def _cut_at_epochs(
         yield from pairwise([start, *(edge for edge in edges if start < edge < stop), stop])
 
 
-def _working_rate_hz(stretches: Sequence[Stretch], parameters: NoiseParameters, *, insight: bool) -> float:
+def _working_rate_hz(
+    stretches: Sequence[SteadyStretch], parameters: NoiseParameters, *, insight: bool
+) -> float:
     fastest_hz = max(stretch.rate_hz for stretch in stretches)
     wanted_hz = max(_SAMPLES_PER_PERIOD * parameters.band_hz[1], _INSIGHT_RATE_HZ if insight else 0)
     rate_hz = float(min(fastest_hz, next((r for r in _WORKING_RATES_HZ if r >= wanted_hz), fastest_hz)))
-    if parameters.window_s * rate_hz > MAX_WINDOW_SAMPLES:
+    if parameters.window_s * rate_hz > _MAX_WINDOW_SAMPLES:
         raise ParameterError(
-            f"A window holds at most {MAX_WINDOW_SAMPLES:,} samples, which in this band is "
-            f"{MAX_WINDOW_SAMPLES / rate_hz:g} s. Shorten it."
+            f"A window holds at most {_MAX_WINDOW_SAMPLES:,} samples, which in this band is "
+            f"{_MAX_WINDOW_SAMPLES / rate_hz:g} s. Shorten it."
         )
     return rate_hz
 
@@ -257,7 +263,7 @@ def _donk_channel(
     )
 
 
-def _channel_notices(archive: Archive, stretches: Sequence[Stretch], recipe: Recipe) -> Iterator[str]:
+def _channel_notices(archive: Archive, stretches: Sequence[SteadyStretch], recipe: Recipe) -> Iterator[str]:
     used = {(channel_id, s.rate_hz) for s in stretches for channel_id in s.channel_ids}
     rates_hz = sorted({rate_hz for _, rate_hz in used})
     if len(rates_hz) > 1:

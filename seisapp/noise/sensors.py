@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import reduce
 
-from seisapp.insight.axes import GEOGRAPHIC_AXES, Orientation, nominal_orientation
+from seisapp.insight.axes import GEOGRAPHIC_AXES, Orientation, orientation_at
 from seisapp.insight.channels import sensor_of
 from seisapp.model.archive import Archive, Span
 from seisapp.model.arrays import NS_PER_S
@@ -58,7 +58,7 @@ class Sensor:
 
     def orientations(self, inventory: Inventory | None, time_ns: int) -> tuple[Orientation, ...] | None:
         """None unless there are three axes and all are known, from the inventory or from their names."""
-        known = [_orientation(channel_id, inventory, time_ns) for channel_id in self.channel_ids]
+        known = [orientation_at(channel_id, inventory, time_ns) for channel_id in self.channel_ids]
         return tuple(filter(None, known)) if len(known) == 3 and all(known) else None
 
     def components(self, inventory: Inventory | None) -> tuple[str, ...]:
@@ -123,10 +123,3 @@ def _sensor(channels: Sequence[list[Span]], rate_hz: float) -> Sensor:
     )
     firsts = [by_axis[axis][0] for axis in axes]
     return Sensor(tuple(span.channel_id for span in firsts), rate_hz, recorded, firsts[0].units)
-
-
-def _orientation(channel_id: str, inventory: Inventory | None, time_ns: int) -> Orientation | None:
-    epoch = inventory.find(channel_id, time_ns) if inventory else None
-    if epoch and epoch.azimuth_deg is not None and epoch.dip_deg is not None:
-        return epoch.azimuth_deg, epoch.dip_deg
-    return nominal_orientation(channel_id)

@@ -13,7 +13,7 @@ from seisapp.noise.parameters import EVENING_LMST, StackParameters
 from seisapp.noise.results import Correlations, NoiseResult
 
 # With fewer realisations the scatter is too uncertain to divide by.
-MIN_REALISATIONS = 5
+_MIN_REALISATIONS = 5
 _PHASE_WEIGHT_POWER = 2
 
 
@@ -70,7 +70,7 @@ def select_hours(result: NoiseResult, selection: StackParameters) -> tuple[BoolA
     return within, ()
 
 
-def select_events(result: NoiseResult, selection: StackParameters) -> BoolArray:
+def _select_events(result: NoiseResult, selection: StackParameters) -> BoolArray:
     """Which of `result.events` are of a wanted type and quality. What is not classed passes."""
     types = selection.wanted_event_types
 
@@ -88,13 +88,13 @@ def stack_noise(result: NoiseResult, selection: StackParameters | None = None) -
     rows, clock = result.hours.take(chosen), result.clock
     days, _ = clock.days_and_hours(rows.start_ns)
     distinct = np.unique(days)
-    if len(distinct) >= MIN_REALISATIONS:
+    if len(distinct) >= _MIN_REALISATIONS:
         members, weights = _group_means(rows.mean, rows.windows, days)
         labels = tuple(map(clock.day_label, distinct))
         return _stack_members(result, selection, members, weights, f"{clock.day_name}s", labels, notices)
     labels = _hour_labels(rows, clock)
     few = f"Only {_counted(len(distinct), clock.day_name)}"
-    if len(rows) >= MIN_REALISATIONS:
+    if len(rows) >= _MIN_REALISATIONS:
         notices += (f"{few}: the SNR comes from the scatter of {len(rows)} hours instead.",)
         return _stack_members(
             result, selection, rows.mean, rows.windows.astype(float), "hours", labels, notices
@@ -116,12 +116,12 @@ def stack_days(
 def stack_events(result: NoiseResult, selection: StackParameters | None = None) -> Stack | None:
     """The event method, where every event counts the same; None if the selection holds no event."""
     selection = selection or StackParameters()
-    chosen = select_events(result, selection)
+    chosen = _select_events(result, selection)
     if not chosen.any():
         return None
     rows = result.event_rows.take(chosen)
     labels = tuple(event.name for event, taken in zip(result.events, chosen, strict=True) if taken)
-    if len(rows) >= MIN_REALISATIONS:
+    if len(rows) >= _MIN_REALISATIONS:
         return _stack_members(result, selection, rows.mean, np.ones(len(rows)), "events", labels, ())
     return _stack_windows(result, selection, rows, labels, f"Only {_counted(len(rows), 'event')}", ())
 

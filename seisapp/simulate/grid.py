@@ -15,8 +15,8 @@ from seisapp.simulate.relaxation import Relaxation
 EDGE_CELLS = 16
 # Receivers are read, and threads meet, once in this many time steps.
 STEPS_PER_SAMPLE = 8
-MAX_CELLS = 4_000_000
-MAX_CELL_UPDATES = 4e11
+_MAX_CELLS = 4_000_000
+_MAX_CELL_UPDATES = 4e11
 
 _MARGIN_CELLS = EDGE_CELLS + 2
 _FADE_CELLS = 8
@@ -133,11 +133,11 @@ def plan_grid(
         points_per_wavelength=wavelength_m / spacing_m,
         courant=fastest * time_step_s / spacing_m,
     )
-    if grid.rows * grid.columns > MAX_CELLS or grid.cell_updates > MAX_CELL_UPDATES:
+    if grid.rows * grid.columns > _MAX_CELLS or grid.cell_updates > _MAX_CELL_UPDATES:
         raise ParameterError(
             f"The model needs {grid.rows:,} × {grid.columns:,} cells and {grid.steps:,} steps; the limits "
-            f"are {MAX_CELLS:,} cells and {MAX_CELL_UPDATES:.0e} cell updates. Lower the source's frequency, "
-            "or use a shallower model or a shorter duration."
+            f"are {_MAX_CELLS:,} cells and {_MAX_CELL_UPDATES:.0e} cell updates. Lower the source's "
+            "frequency, or use a shallower model or a shorter duration."
         )
     return grid
 

@@ -132,7 +132,8 @@ def _pulse(s: ComplexArray, frequency_hz: FloatArray) -> ComplexArray:
 
 
 def _damped_sine(s: ComplexArray, frequency_hz: float, decay_per_s: float) -> ComplexArray:
-    return 2 * np.pi * frequency_hz / ((s + decay_per_s) ** 2 + (2 * np.pi * frequency_hz) ** 2)
+    angular = 2 * np.pi * frequency_hz
+    return np.asarray(angular / ((s + decay_per_s) ** 2 + angular**2), complex)
 
 
 def _noise(shape: tuple[int, ...], coloured: bool, random: np.random.Generator) -> FloatArray:

@@ -12,8 +12,8 @@ from seisapp.simulate.grid import Grid, plan_grid
 from seisapp.simulate.ground import Ground, Layer
 from seisapp.simulate.pulses import Pulse, Shape
 
-MAX_STROKES = 20_000
-MAX_RECORD_S = 100_000
+_MAX_STROKES = 20_000
+_MAX_RECORD_S = 100_000
 TRUTH_RATE_HZ = 2000
 _MAX_TRUTH_SAMPLES = 100_000_000
 _MAX_LAYERS = 20
@@ -67,7 +67,7 @@ class SimulationParameters(Parameters):
     )
     hurst: float = setting(0.3, "Hurst exponent", "Near 0 is rough, near 1 smooth.", ge=0, le=1)
 
-    strokes: int = setting(200, "Strokes", "Spread evenly over the depths.", ge=1, le=MAX_STROKES)
+    strokes: int = setting(200, "Strokes", "Spread evenly over the depths.", ge=1, le=_MAX_STROKES)
     depth_m: tuple[float, float] = setting(
         (0.3, 0.5), "Tip depth", "At the first and the last stroke.", unit="m", flag="depth"
     )
@@ -169,9 +169,9 @@ class SimulationParameters(Parameters):
             raise ValueError(
                 "Strokes would overlap: the interval less three scatters must exceed the duration"
             )
-        if self.strokes * self.interval_s > MAX_RECORD_S:
+        if self.strokes * self.interval_s > _MAX_RECORD_S:
             raise ValueError(
-                f"The record would last more than {MAX_RECORD_S:,} s; use fewer or faster strokes"
+                f"The record would last more than {_MAX_RECORD_S:,} s; use fewer or faster strokes"
             )
         if self.strokes * len(self.components) * self.duration_s * TRUTH_RATE_HZ > _MAX_TRUTH_SAMPLES:
             raise ValueError(

@@ -156,3 +156,14 @@ def test_no_more_than_an_hour_and_its_margins_is_ever_read(evening):
 
     autocorrelate(Archive(inner.spans, fetch), inventory=INVENTORY)
     assert 3699 < max(longest_s) < 3900
+
+
+def test_orientations_come_from_the_file_that_has_them(axes, whole):
+    def elsewhere(part):
+        return replace(part, channel_id=part.channel_id.replace("XB.ELYSE", "XX.OTHER"))
+
+    # As a RESP and a StationXML of a station whose name tells nothing of its axes.
+    responses = [replace(elsewhere(epoch), azimuth_deg=None, dip_deg=None) for epoch in INVENTORY.epochs]
+    directions = [replace(elsewhere(epoch), sensitivity=None) for epoch in INVENTORY.epochs]
+    result = run(map(elsewhere, axes), replace(INVENTORY, epochs=(*responses, *directions)))
+    assert result.components == whole.components == ("Z", "N", "E")

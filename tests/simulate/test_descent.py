@@ -8,7 +8,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 from scipy.signal import welch
 
-from seisapp.analysis.subsurface.parameters import StackParameters, SubsurfaceParameters
+from seisapp.analysis.subsurface.parameters import DepthStackParameters, SubsurfaceParameters
 from seisapp.analysis.subsurface.pipeline import analyse_subsurface, stack_by_depth
 from seisapp.analysis.subsurface.strokes import recorded_strokes
 from seisapp.io.gathers import read_gather
@@ -115,7 +115,7 @@ def test_the_horizontals_ring_and_stacking_takes_it_off(resonance_hz, q):
     np.testing.assert_array_equal(ringing.data[0], plain.data[0])
     tail = ringing.data[2, 0, 200:]
     assert np.argmax(np.abs(np.fft.rfft(tail, 2000))) == pytest.approx(resonance_hz, abs=1)
-    settings = StackParameters(component="E", resonance_hz=resonance_hz, resonance_q=q)
+    settings = DepthStackParameters(component="E", resonance_hz=resonance_hz, resonance_q=q)
     restored = stack_by_depth(ringing, Geometry(), settings).traces[0]
     assert np.linalg.norm((restored - plain.data[2, 0])[:-5]) < 0.01 * np.linalg.norm(plain.data[2, 0])
 

@@ -7,7 +7,7 @@ import pytest
 
 from seisapp.analysis.subsurface.detectability import Detectability, reflected_amplitude
 from seisapp.analysis.subsurface.editing import TrackEdit, edited_tracks
-from seisapp.analysis.subsurface.parameters import StackParameters, SubsurfaceParameters
+from seisapp.analysis.subsurface.parameters import DepthStackParameters, SubsurfaceParameters
 from seisapp.analysis.subsurface.pipeline import analyse_subsurface, stack_by_depth
 from seisapp.analysis.subsurface.slices import coherent_slice_m
 from seisapp.analysis.subsurface.summary import describe_layer, layer_notices
@@ -62,10 +62,10 @@ def test_the_coherence_rule_allows_a_tenth_of_a_metre_as_in_figure_14():
 
 def test_slices_follow_the_rule_and_hold_every_usable_stroke():
     used = np.arange(500) % 50 != 7
-    section = stack_by_depth(replace(rays(dominant_hz=40), used=used), GEOMETRY, StackParameters())
+    section = stack_by_depth(replace(rays(dominant_hz=40), used=used), GEOMETRY, DepthStackParameters())
     assert section.stroke_counts.sum() == used.sum()
     assert np.diff(section.depth_m)[-10:].mean() == pytest.approx(0.095, abs=0.005)
-    assert len(stack_by_depth(rays(), GEOMETRY, StackParameters(slice_m=0.5)).depth_m) == 10
+    assert len(stack_by_depth(rays(), GEOMETRY, DepthStackParameters(slice_m=0.5)).depth_m) == 10
 
 
 @pytest.mark.parametrize("delays", ["correlation", "energy"])
@@ -73,9 +73,9 @@ def test_realigning_restores_strokes_with_wrong_triggers(delays):
     late_s = np.random.default_rng(1).uniform(-0.004, 0.004, (500, 1))
 
     def peaks(gather, how):
-        return np.abs(stack_by_depth(gather, GEOMETRY, StackParameters(delays=how, slice_m=0.1)).mean).max(
-            axis=1
-        )
+        return np.abs(
+            stack_by_depth(gather, GEOMETRY, DepthStackParameters(delays=how, slice_m=0.1)).mean
+        ).max(axis=1)
 
     assert np.median(peaks(rays(late_s=late_s), "triggers") / peaks(rays(), "triggers")) < 0.6
     assert np.median(peaks(rays(late_s=late_s), delays) / peaks(rays(), "triggers")) > 0.95

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisapp.analysis.subsurface.direct import DirectWave, DirectWindow, separate
-from seisapp.analysis.subsurface.tracks import Estimate
+from seisapp.analysis.subsurface.tracks import Measurement
 from seisapp.model.arrays import FloatArray
 
 # No source repeats, and no model holds, to better than this share of the amplitude.
@@ -46,7 +46,7 @@ class QEstimate:
 
     def describe(self) -> str:
         if self.q is not None and self.q_sigma is not None:
-            return Estimate(self.q, self.q_sigma).describe()
+            return Measurement(self.q, self.q_sigma).describe()
         return f"> {self.lower_bound:.2g}" if self.lower_bound >= 1 else "not resolved"
 
 

@@ -9,17 +9,12 @@ from seisapp.analysis.subsurface.slices import DepthSection
 from seisapp.model.arrays import FloatArray
 
 # Regolith on basalt, at normal incidence.
-REFLECTION_COEFFICIENT = 0.8
+_REFLECTION_COEFFICIENT = 0.8
 _VISIBLE_OVER_NOISE = 3.0
 
 
 def reflected_amplitude(
-    thickness_m: FloatArray,
-    *,
-    direct_amplitude: float,
-    wavelength_m: float,
-    q: float,
-    coefficient: float = REFLECTION_COEFFICIENT,
+    thickness_m: FloatArray, *, direct_amplitude: float, wavelength_m: float, q: float
 ) -> FloatArray:
     """The paper's estimate, A₀ exp(−2πd / λQ) C / (4π · 2d), from the direct amplitude A₀ at 1 m.
 
@@ -27,7 +22,10 @@ def reflected_amplitude(
     """
     path_m = 2 * thickness_m
     return (
-        direct_amplitude * coefficient * np.exp(-np.pi * path_m / (wavelength_m * q)) / (4 * np.pi * path_m)
+        direct_amplitude
+        * _REFLECTION_COEFFICIENT
+        * np.exp(-np.pi * path_m / (wavelength_m * q))
+        / (4 * np.pi * path_m)
     )
 
 
@@ -63,7 +61,7 @@ class Detectability:
         path_m = 2 * thickness_m - self.depth_m
         spreading = (self.distance_m / path_m) ** self.medium.spreading_power
         attenuation = np.exp(-np.pi * (path_m - self.distance_m) / (self.wavelength_m * q))
-        return self.direct_amplitude * REFLECTION_COEFFICIENT * spreading * attenuation
+        return self.direct_amplitude * _REFLECTION_COEFFICIENT * spreading * attenuation
 
     def published(self, thickness_m: FloatArray, q: float) -> FloatArray:
         at_one_metre = self.direct_amplitude * self.distance_m**self.medium.spreading_power

@@ -16,7 +16,7 @@ from seisapp.simulate.halfspace import Source, slowness, surface_response
 
 Radiation = Literal["force", "isotropic"]
 
-VELOCITY_RANGE_M_PER_S = (25.0, 3000.0)
+_VELOCITY_RANGE_M_PER_S = (25.0, 3000.0)
 _BAND_POWER = 0.01
 _FIT_SLICES = 32
 _FIT_FREQUENCIES = 12
@@ -101,7 +101,7 @@ class DirectWindow:
 
     def apparent_velocity_m_per_s(self) -> float:
         """The one velocity that lines the slices up best."""
-        trials = np.geomspace(*VELOCITY_RANGE_M_PER_S, 300)
+        trials = np.geomspace(*_VELOCITY_RANGE_M_PER_S, 300)
         cycles = np.outer(self.section.distance_m[self.rows], self.frequency_hz) / trials[:, None, None]
         beams = np.sum(self.data * self.weights * np.exp(2j * np.pi * cycles), axis=1)
         return float(trials[np.argmax(np.linalg.norm(beams, axis=1))])

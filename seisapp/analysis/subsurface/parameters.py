@@ -7,7 +7,7 @@ from pydantic import model_validator
 from seisapp.model.parameters import Parameters, setting
 
 
-class StackParameters(Parameters):
+class DepthStackParameters(Parameters):
     component: str = setting("Z", "Component", "Z, N or E. Thickness and Q come from Z.", max_length=1)
     window_s: tuple[float, float] = setting(
         (-0.15, 0.6),
@@ -52,7 +52,7 @@ class StackParameters(Parameters):
         return self
 
 
-class SubsurfaceParameters(StackParameters):
+class SubsurfaceParameters(DepthStackParameters):
     radiation: Literal["force", "isotropic"] | None = setting(
         None,
         "Source",

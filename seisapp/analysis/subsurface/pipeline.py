@@ -14,7 +14,7 @@ from seisapp.analysis.subsurface.direct import (
     refine_direct_wave,
     separate,
 )
-from seisapp.analysis.subsurface.parameters import StackParameters, SubsurfaceParameters
+from seisapp.analysis.subsurface.parameters import DepthStackParameters, SubsurfaceParameters
 from seisapp.analysis.subsurface.reflection import Reflection, ReflectionSearch
 from seisapp.analysis.subsurface.slices import COHERENCE_TOLERANCE_S, MIN_SLICES, DepthSection, stack_slices
 from seisapp.analysis.subsurface.spectra import lags_s, peak_time_s
@@ -66,7 +66,7 @@ class Subsurface:
         return fit_layer(self.section, tracks or self.findings.tracks, source_delay_s=self.source_delay_s)
 
 
-def stack_by_depth(gather: Gather, geometry: Geometry, parameters: StackParameters) -> DepthSection:
+def stack_by_depth(gather: Gather, geometry: Geometry, parameters: DepthStackParameters) -> DepthSection:
     """Depth slices sized by the coherence rule, for the velocity and the band that the data show."""
     paths = geometry.paths_of(gather)
     velocity, tolerance_s = _FIRST_GUESS_M_PER_S, COHERENCE_TOLERANCE_S

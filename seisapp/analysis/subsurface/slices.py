@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisapp.analysis import stacks
-from seisapp.analysis.subsurface.parameters import StackParameters
+from seisapp.analysis.subsurface.parameters import DepthStackParameters
 from seisapp.insight.levelling import remove_resonance
 from seisapp.model.arrays import FloatArray, IntArray
 from seisapp.model.errors import InputError
@@ -83,7 +83,12 @@ def coherent_slice_m(
 
 
 def stack_slices(
-    gather: Gather, paths: Paths, parameters: StackParameters, *, velocity_m_per_s: float, tolerance_s: float
+    gather: Gather,
+    paths: Paths,
+    parameters: DepthStackParameters,
+    *,
+    velocity_m_per_s: float,
+    tolerance_s: float,
 ) -> DepthSection:
     """Stack the usable strokes. Without a descent, each slice is a run of consecutive strokes."""
     component = parameters.component.upper()
@@ -156,7 +161,7 @@ def _slice_labels(
 
 
 def _aligned(
-    group: FloatArray, parameters: StackParameters, interval_s: float
+    group: FloatArray, parameters: DepthStackParameters, interval_s: float
 ) -> tuple[FloatArray, FloatArray]:
     if parameters.delays == "triggers":
         return np.zeros(len(group)), group
@@ -165,7 +170,7 @@ def _aligned(
     return delays_s, stacks.advance(group, delays_s, sample_interval_s=interval_s)
 
 
-def _stack(group: FloatArray, parameters: StackParameters) -> FloatArray:
+def _stack(group: FloatArray, parameters: DepthStackParameters) -> FloatArray:
     if parameters.stack == "nth-root":
         return stacks.nth_root_stack(group, order=parameters.order)
     if parameters.stack == "phase-weighted":

@@ -5,7 +5,7 @@ from typing import Any
 from seisapp.analysis.subsurface.attenuation import QEstimate
 from seisapp.analysis.subsurface.detectability import Detectability
 from seisapp.analysis.subsurface.pipeline import Subsurface
-from seisapp.analysis.subsurface.tracks import Estimate, LayerFit
+from seisapp.analysis.subsurface.tracks import LayerFit, Measurement
 
 
 def describe_layer(result: Subsurface, layer: LayerFit | None) -> dict[str, str]:
@@ -42,7 +42,7 @@ def layer_notices(result: Subsurface, layer: LayerFit | None) -> list[str]:
 def layer_facts(result: Subsurface, layer: LayerFit | None) -> dict[str, Any]:
     """JSON values, with None for what the data do not give."""
 
-    def estimate(value: Estimate | None) -> dict[str, float] | None:
+    def estimate(value: Measurement | None) -> dict[str, float] | None:
         return {"value": value.value, "sigma": value.sigma} if value else None
 
     def quality(q: QEstimate) -> dict[str, float | None]:

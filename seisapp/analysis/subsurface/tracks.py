@@ -11,7 +11,7 @@ from seisapp.model.arrays import FloatArray
 
 Arrival = Literal["direct", "reflected"]
 
-MIN_PICKS = 3
+_MIN_PICKS = 3
 _MAD_TO_SIGMA = 1.4826
 
 
@@ -40,7 +40,7 @@ class Tracks:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Measurement:
     """A value and its standard deviation."""
 
     value: float
@@ -56,9 +56,9 @@ class Estimate:
 class LayerFit:
     """A uniform layer, and the times that it predicts. Without a reflection it has no thickness."""
 
-    velocity_m_per_s: Estimate
-    source_delay_s: Estimate
-    thickness_m: Estimate | None
+    velocity_m_per_s: Measurement
+    source_delay_s: Measurement
+    thickness_m: Measurement | None
     direct_s: FloatArray
     reflected_s: FloatArray
 
@@ -98,9 +98,9 @@ def fit_layer(
     from scipy.optimize import least_squares
 
     direct, reflected = np.isfinite(tracks.direct_s), np.isfinite(tracks.reflected_s)
-    if direct.sum() < MIN_PICKS:
+    if direct.sum() < _MIN_PICKS:
         return None
-    reflected &= reflected.sum() >= MIN_PICKS
+    reflected &= reflected.sum() >= _MIN_PICKS
 
     def predicted(values: FloatArray) -> tuple[FloatArray, FloatArray]:
         delay_s, slowness, vertical_s = values
@@ -136,10 +136,10 @@ def fit_layer(
     if free[2]:
         gradient = np.array([0, -vertical_s / slowness, 1]) / (2 * slowness)
         variance = gradient @ covariance @ gradient + (gradient[2] * tracks.lag_error_s) ** 2
-        thickness = Estimate(float(vertical_s / slowness / 2), float(np.sqrt(variance)))
+        thickness = Measurement(float(vertical_s / slowness / 2), float(np.sqrt(variance)))
     return LayerFit(
-        Estimate(float(1 / slowness), float(np.sqrt(covariance[1, 1]) / slowness**2)),
-        Estimate(float(delay_s), float(np.sqrt(covariance[0, 0]))),
+        Measurement(float(1 / slowness), float(np.sqrt(covariance[1, 1]) / slowness**2)),
+        Measurement(float(delay_s), float(np.sqrt(covariance[0, 0]))),
         thickness,
         *predicted(values),
     )

@@ -1,4 +1,4 @@
-from seisapp.analysis.subsurface.parameters import StackParameters
+from seisapp.analysis.subsurface.parameters import DepthStackParameters
 from seisapp.cli.options import Inventory, Out, with_parameters
 from seisapp.cli.progress import warn
 from seisapp.cli.strokes import Delay, Strokes, TriggerFile, load_strokes
@@ -9,11 +9,11 @@ from seisapp.model.geometry import Geometry
 
 @with_parameters(ImportOptions, argument="options")
 @with_parameters(Geometry, argument="geometry", without=("ground_height_m", "azimuth_deg"))
-@with_parameters(StackParameters)
+@with_parameters(DepthStackParameters)
 def command(
     strokes: Strokes,
     out: Out,
-    parameters: StackParameters,
+    parameters: DepthStackParameters,
     geometry: Geometry,
     options: ImportOptions,
     triggers: TriggerFile = None,

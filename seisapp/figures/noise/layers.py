@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from seisapp.figures.panels import Panels
 from seisapp.figures.style import BLUE, INK, ORANGE, translucent
-from seisapp.noise.layers import Layer
+from seisapp.noise.layers import InterpretedLayer
 
 
-def layers_figure(layers: Sequence[Layer], wave: str, *, keep_zoom: str = "") -> go.Figure:
+def layers_figure(layers: Sequence[InterpretedLayer], wave: str, *, keep_zoom: str = "") -> go.Figure:
     """Each layer's range of velocity against depth, and each reflection's range of depth."""
     panels = Panels((1,), (1, 1), gaps=(0, 0.04))
     top_km = 0.0

@@ -29,7 +29,6 @@ Arrays = dict[str, NDArray[Any]]
 _RATE_NAMES = ("sampling_rate", "sampling_rate_hz", "rate", "fs")
 _INTERVAL_NAMES = ("dt", "delta", "interval_s")
 _PER_TRACE = ("source_x_m", "receiver_x_m", "depth_m")
-_MAX_TRACES = 1_000_000
 
 matches = is_npz
 
@@ -81,7 +80,7 @@ def read(source: Source, options: ImportOptions) -> WaveformFile:
             f"(trace, time) or (time). It has {', '.join(list(arrays)[:8]) or 'no plain arrays'}."
         )
     limits.check_count(source.name, data.size, limits.MAX_INPUT_SAMPLES, "samples")
-    limits.check_count(source.name, data.size // data.shape[-1], _MAX_TRACES, "traces")
+    limits.check_count(source.name, data.size // data.shape[-1], limits.MAX_TRACES, "traces")
     try:
         traces = tuple(_traces(source.name, data, arrays))
         is_result = "trigger_shift" in arrays or "used" in arrays

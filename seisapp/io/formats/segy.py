@@ -38,7 +38,6 @@ _SAMPLE_TYPES = {
 }  # fmt: skip
 _UNREAD_CODES = (4, 7, 15)
 _TIME_SCALARS = {sign * 10**power for sign in (1, -1) for power in range(5)}
-_MAX_TRACES = 1_000_000
 _FEET = 2
 
 Extent = tuple[int, int]  # where a trace's header starts, and how many samples follow it
@@ -134,14 +133,14 @@ def _extents(source: Source, order: str, count: int, sample_bytes: int) -> list[
         if walked := _walk(data, order, start, sample_bytes):
             return walked
         if count and start < len(data) and (len(data) - start) % size == 0:
-            limits.check_count(source.name, (len(data) - start) // size, _MAX_TRACES, "traces")
+            limits.check_count(source.name, (len(data) - start) // size, limits.MAX_TRACES, "traces")
             return [(offset, count) for offset in range(start, len(data), size)]
     raise InputError(f"{source.name} is truncated or damaged: it does not hold a whole number of traces.")
 
 
 def _walk(data: bytes, order: str, offset: int, sample_bytes: int) -> list[Extent] | None:
     extents: list[Extent] = []
-    while offset + _TRACE_HEADER_BYTES < len(data) and len(extents) <= _MAX_TRACES:
+    while offset + _TRACE_HEADER_BYTES < len(data) and len(extents) <= limits.MAX_TRACES:
         count = struct.unpack_from(f"{order}H", data, offset + 114)[0]
         if not count:
             return None
@@ -162,7 +161,9 @@ def _traces(
     su: bool = False,
 ) -> tuple[FileTrace, ...]:
     if not extents:
-        raise limits.LimitError(f"{source.name} has more than {_MAX_TRACES:,} traces, which is the limit.")
+        raise limits.LimitError(
+            f"{source.name} has more than {limits.MAX_TRACES:,} traces, which is the limit."
+        )
     limits.check_count(source.name, sum(count for _, count in extents), limits.MAX_INPUT_SAMPLES, "samples")
     data, traces, rates_hz = source.data, [], {0.0: math.nan}
     positions_m = _positions(data, order, [offset for offset, _ in extents]) * metres

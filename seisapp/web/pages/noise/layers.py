@@ -8,7 +8,7 @@ from dash import Input, Output, State, callback, ctx, dcc
 
 from seisapp.io.csv_writer import csv_text
 from seisapp.model.errors import ParameterError, WorkspaceError
-from seisapp.noise.layers import Layer, LayerSpec, layer_model
+from seisapp.noise.layers import InterpretedLayer, LayerSpec, layer_model
 from seisapp.noise.parameters import StackParameters
 from seisapp.noise.published import published_layers
 from seisapp.noise.results import NoiseResult
@@ -53,7 +53,7 @@ COLUMNS = (
 
 def current_layers(
     dataset_id: str, result: NoiseResult | None, wave: str, selection: StackParameters
-) -> list[Layer]:
+) -> list[InterpretedLayer]:
     """The stored layers, or else one per arrival with the paper's upper and lower crustal velocities."""
     stored = services.workspace().datasets.read_document(dataset_id, f"layers-{wave}")
     if stored is not None:
@@ -65,7 +65,7 @@ def current_layers(
     return layer_model([_default_layer(wave, index, arrival.lag_s) for index, arrival in enumerate(arrivals)])
 
 
-def layer_rows(layers: Sequence[Layer]) -> list[dict[str, Any]]:
+def layer_rows(layers: Sequence[InterpretedLayer]) -> list[dict[str, Any]]:
     return [_row(layer) | {"index": index, "remove": "✕"} for index, layer in enumerate(layers)]
 
 
@@ -73,7 +73,7 @@ def _default_layer(wave: str, index: int, time_s: float) -> LayerSpec:
     return LayerSpec(time_s, published_layers(wave)[min(index, 1)].velocity_km_per_s)
 
 
-def _row(layer: Layer) -> dict[str, Any]:
+def _row(layer: InterpretedLayer) -> dict[str, Any]:
     spec, known = layer.spec, layer.spec.known_thickness_km is not None
     return {
         "time_s": spec.time_s,
@@ -172,7 +172,7 @@ def _save_table(
     return dcc.send_string(csv_text(columns), "layers.csv" if view == "layers" else "arrivals.csv")
 
 
-def _exported(layer: Layer, wave: str) -> dict[str, Any]:
+def _exported(layer: InterpretedLayer, wave: str) -> dict[str, Any]:
     slowest, fastest = layer.spec.velocity_km_per_s
     given = {
         "wave": wave,
