@@ -111,7 +111,7 @@ def continued_survey(survey: Survey, plan: Plan) -> Survey:
         trace_spacing_m=plan.spacing_m[1],
         positions_m=plan.track.positions_m,
         velocity_m_per_s=plan.velocity_m_per_s,
-        start_time_s=plan.start_time_s - plan.time_s,
+        start_time_s=None if survey.start_time_s is None else plan.start_time_s - plan.time_s,
         altitude_m=None if plan.altitude_m is None else plan.altitude_m - plan.descent_m,
         altitudes_m=None,
         carrier_hz=plan.carrier_hz or survey.carrier_hz,

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+from seisapp.analysis.autopick import auto_pick
 from seisapp.analysis.ellipticity.branches import ellipticity_curve
 from seisapp.analysis.ellipticity.forward import LayerModel, rayleigh_ellipticity
 from seisapp.analysis.ellipticity.inversion import invert_ellipticity
@@ -9,8 +10,13 @@ from seisapp.analysis.ellipticity.neighbourhood import search
 from seisapp.analysis.ellipticity.parameters import BranchParameters, InversionParameters
 from seisapp.io.ellipticity import read_curve
 from seisapp.io.export import write_recording
-from seisapp.model.errors import ParameterError
+from seisapp.model.errors import InputError, ParameterError
+from seisapp.simulate.hammering import simulate_hammering
+from seisapp.simulate.scenario import HammerScenario
 from seisapp.simulate.surface_modes import surface_modes
+from seisapp.workspace.kinds.ellipticity import hammer_priors
+from seisapp.workspace.kinds.sessions import add_gather
+from seisapp.workspace.picks import save_picks
 
 TABLE_1 = LayerModel(10, 300, 173, 2000, 1154, 1500, 2700)
 
@@ -116,3 +122,14 @@ def test_curve_files(cli, tmp_path):
     failed = cli("invert", path, "--out", tmp_path / "models.csv")
     assert failed.code == 1 and "curve.csv has 1 points" in failed.err
     assert not (tmp_path / "models.csv").exists()
+
+
+def test_a_session_with_picks_alone_gives_vp(workspace):
+    truth = simulate_hammering(HammerScenario(strokes=30)).truth
+    dataset = add_gather(workspace, truth.gather, name="Shallow")
+    with pytest.raises(InputError, match="Shallow gives no velocity yet"):
+        hammer_priors(workspace, dataset.id)
+    save_picks(workspace, dataset.id, auto_pick(truth.gather))
+    assert hammer_priors(workspace, dataset.id) == {
+        "vp_m_per_s": pytest.approx(truth.facts["vp_m_per_s"], rel=0.1)
+    }

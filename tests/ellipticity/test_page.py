@@ -2,6 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
+from seisapp.workspace.kinds.subsurface import latest_layer
 from tests.support.browser import choose, run_job, screenshot, traces
 
 
@@ -53,3 +54,14 @@ def test_the_demo_from_the_ratio_to_the_ensemble(dashboard, page):
 
     choose(page, "hv-session", "Six evenings")
     expect(page.locator("#hv-stage")).to_contain_text("Not measured yet")
+
+
+def test_priors_come_from_the_hammer(dashboard, page):
+    page.goto(f"{dashboard.url}/subsurface?session=demo-regolith-full")
+    run_job(page, "subsurface")
+    layer = latest_layer(dashboard.workspace, "demo-regolith-full")
+    page.goto(f"{dashboard.url}/ellipticity?view=inversion&thickness=3&vp=nonsense")
+    expect(page.locator("#hv-thickness_m")).to_have_value("3")
+    choose(page, "hv-priors", dashboard.workspace.datasets.get("demo-regolith-full").name)
+    for name, estimate in (("thickness_m", layer.thickness_m), ("vp_m_per_s", layer.velocity_m_per_s)):
+        expect(page.locator(f"#hv-{name}")).to_have_value(f"{estimate.value:.4g}")
