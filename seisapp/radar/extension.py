@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from seisapp.model.arrays import ComplexArray
+from seisapp.model.arrays import ComplexArray, FloatArray
 
 _EDGE_TRACES = 5
 _DAMPING = 1e-6
 _CLOSEST_POLES = 0.15
 _UNTAPERED = 0.6
-_NEGLIGIBLE = 1e-8
+_NEGLIGIBLE = 1e-9
 
 
 def extend_edges(padded: ComplexArray, count: int) -> None:
@@ -21,7 +21,8 @@ def extend_edges(padded: ComplexArray, count: int) -> None:
     padded[count + length : len(padded) - length] = 0
     if not length:
         return
-    known = np.stack([padded[count - edge : count], padded[edge - 1 :: -1]], axis=1)
+    known = np.empty((edge, 2, *padded.shape[1:]), padded.dtype)  # in C order, whatever order `padded` is in
+    known[:, 0], known[:, 1] = padded[count - edge : count], padded[edge - 1 :: -1]
     values = predict(known, length)
     first = int(_UNTAPERED * length)
     taper = np.cos(np.linspace(0, np.pi / 2, length - first + 2)[1:-1], dtype=padded.real.dtype) ** 2
@@ -37,11 +38,12 @@ def predict(known: ComplexArray, count: int) -> ComplexArray:
     # x[n + m] = slope x[n + 1] + level x[n]. With m doubled each time, each pass doubles the values at hand.
     slope, level, made = np.ones_like(newer), np.zeros_like(newer), 0
     while made < count:
-        size, weights = min(made + 1, count - made), np.stack([slope * newer + level, slope * older])
-        weights = (weights * (np.abs(weights) > _NEGLIGIBLE)).astype(known.dtype)
-        new = np.multiply(values[1 : 1 + size], weights[0], out=values[2 + made : 2 + made + size])
-        new += values[:size] * weights[1]
-        slope, level, made = slope * (slope * newer + 2 * level), slope**2 * older + level**2, made + size
+        size, ahead, behind = min(made + 1, count - made), slope * newer + level, slope * older
+        # The offset keeps a dying prediction out of the subnormal numbers, which are slow.
+        ahead_weight, behind_weight = ((w + _NEGLIGIBLE).astype(known.dtype) for w in (ahead, behind))
+        new = np.multiply(values[1 : 1 + size], ahead_weight, out=values[2 + made : 2 + made + size])
+        new += values[:size] * behind_weight
+        slope, level, made = slope * (ahead + level), slope * behind + level * level, made + size
     return values[2:]
 
 
@@ -53,25 +55,32 @@ def _filter(known: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     outside the unit circle is put back on it. Two poles too close to tell apart would beat, and grow far
     past anything recorded: there the first stage serves alone.
     """
-    known = known / np.maximum(np.abs(known).max(axis=0), 1e-300)
-    power, pairs = known.real**2 + known.imag**2, known[1:] * known[:-1].conj()
-    damping = _DAMPING * power.sum(axis=0) + 1e-30
-    # Sums over each three traces in a row, forward and backward.
-    outer, inner = (power[2:] + power[:-2]).sum(axis=0) + damping, 2 * power[1:-1].sum(axis=0) + damping
-    lag_1, lag_2 = (pairs[1:] + pairs[:-1]).sum(axis=0), 2 * (known[2:] * known[:-2].conj()).sum(axis=0)
+    power, pairs = _power(known), known[1:] * known[:-1].conj()
+    # Sums over each three traces in a row, forward and backward, as shares of the energy.
+    share = 1 / (power.sum(axis=0) + 1e-300)
+    outer = (power[2:] + power[:-2]).sum(axis=0) * share + _DAMPING
+    inner = 2 * share * power[1:-1].sum(axis=0) + _DAMPING
+    lag_1 = (pairs[1:] + pairs[:-1]).sum(axis=0) * share
+    lag_2 = (known[2:] * known[:-2].conj()).sum(axis=0) * (2 * share)
 
-    first = 2 * pairs.sum(axis=0) / ((power[1:] + power[:-1]).sum(axis=0) + 1e-30)
-    left_over = outer + np.abs(first) ** 2 * inner - 2 * (first.conj() * lag_1).real
-    older = (lag_2 - 2 * first * lag_1 + first**2 * (inner - damping)) / left_over
+    first = pairs.sum(axis=0) * (2 / ((power[1:] + power[:-1]).sum(axis=0) + 1e-300))
+    left_over = outer + _power(first) * inner - 2 * (first.conj() * lag_1).real
+    older = (lag_2 + first * (first * (inner - _DAMPING) - 2 * lag_1)) * (1 / left_over)
     newer = first - older * first.conj()
 
-    lag_1_wanted, lag_2_wanted = lag_1 + damping * newer, lag_2 + damping * older
-    determinant = inner * outer - np.abs(lag_1) ** 2
-    newer = (outer * lag_1_wanted - lag_1.conj() * lag_2_wanted) / determinant
-    older = (inner * lag_2_wanted - lag_1 * lag_1_wanted) / determinant
+    lag_1_wanted, lag_2_wanted = lag_1 + _DAMPING * newer, lag_2 + _DAMPING * older
+    inverse = 1 / (inner * outer - _power(lag_1))
+    newer = (outer * lag_1_wanted - lag_1.conj() * lag_2_wanted) * inverse
+    older = (inner * lag_2_wanted - lag_1 * lag_1_wanted) * inverse
 
-    root = np.sqrt(newer**2 + 4 * older)
-    poles = np.stack([newer + root, newer - root]) / 2
-    poles /= np.maximum(np.abs(poles), 1)
-    resolved = np.abs(root) > _CLOSEST_POLES
-    return np.where(resolved, poles[0] + poles[1], first), -poles[0] * poles[1] * resolved
+    apart = np.sqrt(newer**2 + 4 * older)
+    one, other = (
+        pole * (1 / np.sqrt(np.maximum(_power(pole), 1)))
+        for pole in ((newer + apart) * 0.5, (newer - apart) * 0.5)
+    )
+    resolved = _power(apart) > _CLOSEST_POLES**2
+    return np.where(resolved, one + other, first), -one * other * resolved
+
+
+def _power(values: ComplexArray) -> FloatArray:
+    return values.real**2 + values.imag**2
