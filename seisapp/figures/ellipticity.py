@@ -161,7 +161,7 @@ def misfit_figure(ensemble: Ensemble, truth: LayerModel | None = None, *, keep_z
     lowest = max(float(misfit.min()), 0.01)
     ends = (lowest / 1.15, 4 * misfit[ensemble.accepted].max())
     if truth:
-        line = {"color": RED, "width": 2}
+        line = {"color": INK, "width": 2, "dash": "dash"}
         traces.append(go.Scatter(x=[truth.base_vs_m_per_s] * 2, y=ends, name="True", mode="lines", line=line))
     across = {"title": {"text": "Sub-regolith vS (m/s)"}, "range": ensemble.parameters.base_vs_m_per_s}
     return _figure(

@@ -1,7 +1,7 @@
 """The neighbourhood algorithm (Sambridge 1999), in the unit cube.
 
-New models are drawn by a random walk inside the Voronoi cells of the best so far. Models that fit acceptably
-rank alike, so the search fills the acceptable region instead of piling up at its lowest point.
+New models are drawn by a random walk inside the Voronoi cells of the best so far. Among models that fit
+acceptably the loneliest rank first, so the search fills their region instead of piling up in it.
 """
 
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from seisapp.model.errors import ParameterError
 from seisapp.model.tasks import report_progress
 
 _NEIGHBOURS = 40
+_CROWD = 8
 _SWEEPS = 2
 _DRAWS = 200
 
@@ -33,7 +34,7 @@ def search(
     """Every point tried, (point, dimension), and its misfit.
 
     `allowed` tells which of several points meet the prior's conditions. `acceptable` gives, from the lowest
-    misfit so far, the one up to which models rank alike.
+    misfit so far, the one up to which models fit acceptably.
     """
     generator = np.random.default_rng(seed)
     total = initial + iterations * per_iteration
@@ -47,12 +48,20 @@ def search(
                 report_progress(count / total)
         if count == total:
             return points, misfits
-        rank = np.maximum(misfits[:count], acceptable(float(misfits[:count].min())))
-        best = np.lexsort((generator.random(count), rank))[:cells]
+        best = _best(points[:count], misfits[:count], acceptable(float(misfits[:count].min())), cells)
         # Distances are measured against the best cells' own extent, so that cells follow a narrow valley.
         scale = np.maximum(points[best].std(axis=0), 1e-3)
         tree = KDTree(points[:count] / scale, balanced_tree=False)
         fresh = _walk(generator, tree, np.resize(best, per_iteration), scale, allowed)
+
+
+def _best(points: FloatArray, misfits: FloatArray, acceptable: float, count: int) -> IntArray:
+    """The lowest misfits; or, once more than that many are acceptable, the loneliest of those."""
+    fitting = np.flatnonzero(misfits <= acceptable)
+    if len(fitting) <= count:
+        return np.argsort(misfits, kind="stable")[:count]
+    distances = KDTree(points[fitting]).query(points[fitting], min(_CROWD, len(fitting)))[0]
+    return fitting[np.argsort(-distances[:, -1], kind="stable")[:count]]
 
 
 def _draw(
