@@ -15,7 +15,7 @@ from benchmarks.processes import measure
 from seisapp.io.export import write_recording
 from seisapp.io.triggers import write_triggers
 from seisapp.reconstruct.parameters import ReconstructionParameters
-from seisapp.reconstruct.strokes import measure_noise
+from seisapp.reconstruct.strokes import StrokeCutter
 from seisapp.reconstruct.wavelets import on_grid, wavelet_for
 from seisapp.simulate.hammering import simulate_hammering
 from seisapp.simulate.scenario import HammerScenario
@@ -40,7 +40,12 @@ def beside_pylops(folder):
     ours_s = statistics.median(measure(*command, "--no-refine-triggers").seconds for _ in range(5))
     ours = error(np.load(folder / "result.npz")["data"], session)
     np.save(folder / "wavelet.npy", on_grid(wavelet_for(session, ReconstructionParameters()), 1 / 2000))
-    inputs = (folder / "record.mseed", folder / "triggers.csv", session.delay_s, measure_noise(session)[0])
+    inputs = (
+        folder / "record.mseed",
+        folder / "triggers.csv",
+        session.delay_s,
+        StrokeCutter(session).noise[0],
+    )
     script = (sys.executable, Path(__file__).with_name("pylops_script.py"), *inputs, folder / "wavelet.npy")
     # The peer gets the better of one thread and all.
     quiet = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONWARNINGS": "ignore"}

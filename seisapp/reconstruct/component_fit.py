@@ -5,7 +5,7 @@ import numpy as np
 from seisapp.model.arrays import BoolArray, FloatArray
 from seisapp.reconstruct.atoms import Atoms, atoms_for
 from seisapp.reconstruct.posterior import Posterior, reduced_basis, solve
-from seisapp.reconstruct.splines import Grid, Sampling
+from seisapp.reconstruct.splines import Sampling, SplineGrid
 
 # Ratios of the energy around a cell to its noise. Noise alone passes the first once in a million cells.
 _SURE_RATIO = 8.0
@@ -32,7 +32,7 @@ class ComponentFit:
     def __init__(
         self,
         values: FloatArray,
-        grid: Grid,
+        grid: SplineGrid,
         interval_s: float,
         allowed: BoolArray,
         spectrum: FloatArray | None,

@@ -6,6 +6,7 @@ import numpy as np
 
 from seisapp.model.arrays import BoolArray, FloatArray, IntArray
 from seisapp.model.errors import InputError, ParameterError
+from seisapp.model.gather import MAX_OUTPUT_SAMPLES
 from seisapp.model.reconstruction import StrokeSamples, StrokeStatus
 from seisapp.model.session import HammerSession, Triggers
 from seisapp.model.utc import format_utc
@@ -13,11 +14,10 @@ from seisapp.reconstruct.parameters import NOMINAL_DEPTH_STEP_M, ReconstructionP
 from seisapp.reconstruct.strokes import StrokeCutter, has_samples
 
 MIN_STROKES = 3
-MAX_OUTPUT_SAMPLES = 100_000_000
 # σ is never taken below this share of the signal, so that noise-free data can be fitted too.
 _NOISE_FLOOR = 1e-3
 # Fitted beyond each end of a stretch, so that its edges are as good as its middle.
-MARGIN_STEPS = 24
+_MARGIN_STEPS = 24
 # The later, slower part of a stroke times it and steadies the fit, however short the window.
 _SHORTEST_FIT_S = 0.25
 _STUCK_DEPTH_RANGE_M = 0.005
@@ -82,7 +82,7 @@ class Problem:
 
     def samples(self, stretch_s: tuple[float, float]) -> StrokeSamples:
         """The samples to fit for a stretch of time, with their margins."""
-        margin_s = max(MARGIN_STEPS * self.step_s, self.cutter.interval_s)
+        margin_s = max(_MARGIN_STEPS * self.step_s, self.cutter.interval_s)
         return self.cutter.cut((stretch_s[0] - margin_s, stretch_s[1] + margin_s), self.shift_s)
 
     def block(self, samples: StrokeSamples, strokes: slice) -> Block:

@@ -14,7 +14,7 @@ from seisapp.reconstruct.assembly import Solution, TileTask, joint_history
 from seisapp.reconstruct.problem import Block
 from seisapp.reconstruct.quality import held_out
 from seisapp.reconstruct.radon import RadonOperator, convolve, slownesses_and_offsets
-from seisapp.reconstruct.splines import Grid, Sampling
+from seisapp.reconstruct.splines import Sampling, SplineGrid
 from seisapp.reconstruct.wavelets import on_grid, unit_peak
 
 _MAX_ITERATIONS = 400
@@ -33,7 +33,9 @@ class _Panel:
         self.slowness_s_per_m, self.offset_m = slownesses_and_offsets(block)
         # Steep events on a long tile would otherwise ask for any number of intercepts.
         reach_s = min(np.abs(self.slowness_s_per_m).max() * np.abs(self.offset_m).max(), 200 * block.step_s)
-        self.grid = Grid.covering(block.time_s.min() - reach_s, block.time_s.max() + reach_s, block.step_s)
+        self.grid = SplineGrid.covering(
+            block.time_s.min() - reach_s, block.time_s.max() + reach_s, block.step_s
+        )
 
     def system(self, component: int, strokes: BoolArray) -> tuple[RadonOperator, FloatArray]:
         values = self.block.values[component]

@@ -9,7 +9,7 @@ from seisapp.model.arrays import FloatArray
 from seisapp.model.reconstruction import TauP
 from seisapp.reconstruct.assembly import TileTask
 from seisapp.reconstruct.problem import Block
-from seisapp.reconstruct.splines import Grid, Sampling
+from seisapp.reconstruct.splines import Sampling, SplineGrid
 
 _MAX_SLOWNESSES = 65
 # Neighbouring slownesses part by this many grid steps from one end of a tile to the other.
@@ -38,7 +38,7 @@ class RadonOperator:
 
     def __init__(
         self,
-        grid: Grid,
+        grid: SplineGrid,
         slowness_s_per_m: FloatArray,
         offset_m: FloatArray,
         time_s: FloatArray,

@@ -15,13 +15,13 @@ _FIRST, _SECOND = np.triu_indices(4)
 
 
 @dataclass(frozen=True)
-class Grid:
+class SplineGrid:
     start_s: float
     step_s: float
     size: int
 
     @classmethod
-    def covering(cls, first_s: float, last_s: float, step_s: float) -> "Grid":
+    def covering(cls, first_s: float, last_s: float, step_s: float) -> "SplineGrid":
         # Sizes come in steps, so that tiles share one cached dictionary.
         size = 16 * math.ceil(((last_s - first_s) / step_s + 6) / 16)
         return cls((math.floor(first_s / step_s) - 2) * step_s, step_s, size)
@@ -34,7 +34,7 @@ class Grid:
 class Sampling:
     """Reads traces of spline coefficients, (stroke, grid), at the times (stroke, sample)."""
 
-    def __init__(self, grid: Grid, time_s: FloatArray) -> None:
+    def __init__(self, grid: SplineGrid, time_s: FloatArray) -> None:
         self.grid = grid
         exact = (time_s - grid.start_s) / grid.step_s
         position = np.clip(exact, 1, grid.size - 3)

@@ -16,7 +16,10 @@ _MIN_CLIPPED_SAMPLES = 4
 
 
 class StrokeCutter:
-    """Cuts any window out of a session. Offsets are removed, and clipped or missing samples are NaN."""
+    """Cuts any window out of a session. Offsets are removed, and clipped or missing samples are NaN.
+
+    `noise` is each component's standard deviation between strokes; NaN where nothing was recorded there.
+    """
 
     def __init__(self, session: HammerSession) -> None:
         recording, triggers = session.recording, session.triggers
@@ -76,11 +79,6 @@ def cut_strokes(
 ) -> StrokeSamples:
     """The samples within `window_s` of each listed time plus `shift_s`."""
     return StrokeCutter(session).cut(window_s, shift_s)
-
-
-def measure_noise(session: HammerSession) -> FloatArray:
-    """The standard deviation between strokes, per component; NaN where nothing was recorded there."""
-    return StrokeCutter(session).noise
 
 
 def has_samples(samples: StrokeSamples) -> BoolArray:

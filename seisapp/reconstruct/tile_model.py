@@ -7,7 +7,7 @@ from seisapp.model.reconstruction import Wavelet
 from seisapp.reconstruct.atoms import atoms_for
 from seisapp.reconstruct.component_fit import ComponentFit, smooth
 from seisapp.reconstruct.problem import Block
-from seisapp.reconstruct.splines import Grid, Sampling
+from seisapp.reconstruct.splines import Sampling, SplineGrid
 
 _SPECTRUM_FLOOR = 1e-4
 _MAX_ORDERS = 10
@@ -27,7 +27,9 @@ class TileModel:
     def __init__(self, block: Block, wavelet: Wavelet | None = None) -> None:
         self.block = block
         reach_s = _REACH_STEPS * block.step_s
-        self.grid = Grid.covering(block.time_s.min() - reach_s, block.time_s.max() + reach_s, block.step_s)
+        self.grid = SplineGrid.covering(
+            block.time_s.min() - reach_s, block.time_s.max() + reach_s, block.step_s
+        )
         low, high = block.position_m[block.usable].min(), block.position_m[block.usable].max()
         half_length_m = (high - low) / 2
         self.x = np.clip((block.position_m - low) / (half_length_m or 1) - 1, -1, 1)

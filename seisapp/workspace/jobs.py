@@ -77,10 +77,10 @@ class Jobs:
         data_hash = self.workspace.datasets.get(dataset_id).content_hash if dataset_id else None
         key = (kind.name, kind.algorithm_version, dataset_id, data_hash, parameters, inputs)
         run_id = content_hash(*key)[:16]
+        # Outside the lock, which a job that starts other jobs needs in order to end.
+        if (stopping := self._active.get(run_id)) and stopping[1].is_set():
+            stopping[0].join()
         with self._lock:
-            thread, cancelled = self._active.get(run_id, (None, None))
-            if thread and cancelled and cancelled.is_set():
-                thread.join()
             self._active = {key: job for key, job in self._active.items() if job[0].is_alive()}
             if run_id not in self._active:
                 if len(self._active) >= MAX_RUNNING_JOBS:

@@ -9,12 +9,12 @@ from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.posterior import reduced_basis, solve
 from seisapp.reconstruct.problem import pose
 from seisapp.reconstruct.radon import RadonOperator
-from seisapp.reconstruct.splines import Grid, Sampling
+from seisapp.reconstruct.splines import Sampling, SplineGrid
 from seisapp.reconstruct.tile_model import TileModel
 from seisapp.reconstruct.tiling import fade, stroke_tiles, time_stretches
 from tests.support.sessions import simulated
 
-GRID = Grid.covering(0, 0.06, 0.0005)
+GRID = SplineGrid.covering(0, 0.06, 0.0005)
 
 
 @pytest.fixture
