@@ -58,7 +58,8 @@
     const frame = event.target.closest(".plot");
     const graph = frame?.querySelector(".js-plotly-plot");
     if (!format || !graph) return;
-    const name = `${frame.querySelector(".plot-graph").id.replace(/\W+/g, "-")}.${format}`;
+    const view = new URLSearchParams(window.location.search).get("view") ?? "";
+    const name = `${`${frame.querySelector(".plot-graph").id} ${view}`.trim().replace(/\W+/g, "-")}.${format}`;
     if (format === "csv") saveNumbers(graph, name);
     else saveImage(graph, format, name);
   });

@@ -8,6 +8,9 @@
   const asked = new URLSearchParams(window.location.search).get("present");
   set(asked === null ? Boolean(localStorage.getItem("seisapp-presenting")) : asked === "1");
   document.addEventListener("click", (event) => {
-    if (event.target.closest("#presentation-toggle")) set(!document.documentElement.hasAttribute("data-presenting"));
+    if (!event.target.closest("#presentation-toggle")) return;
+    const on = !document.documentElement.hasAttribute("data-presenting");
+    set(on);
+    window.seisapp.keepInAddress(["present"], [on ? "1" : null]);
   });
 })();

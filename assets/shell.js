@@ -5,6 +5,8 @@ window.seisapp.keepInAddress = (keys, values) => {
   const address = new URL(window.location.href);
   keys.forEach((key, index) => {
     const value = values[index];
+    const another = ["session", "view"].includes(key) && (address.searchParams.get(key) ?? value) !== value;
+    if (another) address.searchParams.delete("zoom");
     if (value === null || value === undefined || value === "") address.searchParams.delete(key);
     else address.searchParams.set(key, value);
   });
@@ -22,7 +24,10 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   const current = new URLSearchParams(window.location.search);
   const address = new URL(link.href);
-  for (const key of ["session", "run"]) {
+  const session = current.get("session") ?? "";
+  const ownDemos = link.dataset.demos?.split(" ").filter(Boolean) ?? [];
+  const suits = !ownDemos.length || !session.startsWith("demo-") || ownDemos.includes(session);
+  for (const key of suits ? ["session", "run"] : []) {
     if (current.has(key)) address.searchParams.set(key, current.get(key));
   }
   window.seisapp.navigate(address);

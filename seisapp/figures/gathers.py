@@ -57,9 +57,13 @@ def gathers_figure(
     reference: int = 0,
     first_trace: int = 1,
     relative_time: bool = False,
+    shot: bool = False,
     keep_zoom: str = "",
 ) -> go.Figure:
-    """All panels share the amplitude scale of the one at `reference`. Time runs down."""
+    """All panels share the amplitude scale of the one at `reference`. Time runs down.
+
+    The traces are strokes, or with `shot` the receivers of one blow.
+    """
     display, zoom = display or Display(), zoom or Zoom()
     scale = panels[reference].data
     assert not isinstance(scale, str)
@@ -77,6 +81,7 @@ def gathers_figure(
     limit = (_DENSITY_TRACES if display.style == "density" else _WIGGLE_TRACES) // len(panels)
     across, down = math.ceil(len(numbers[rows]) / limit), math.ceil(len(time_ms[columns]) / _SAMPLES)
 
+    trace_word, blow_word = ("Trace", "shot") if shot else ("Stroke", "stroke")
     traces, notes = [], []
     layout: dict[str, Any] = {}
     width = (1 + _GAP) / len(panels)
@@ -87,12 +92,12 @@ def gathers_figure(
             "anchor": "y",
             "matches": "x" if index else None,
             "range": [numbers[0] - 0.5, numbers[-1] + 0.5],
-            "title": {"text": "Stroke"},
+            "title": {"text": trace_word},
             "showgrid": False,
         }
         place = {"xref": f"x{suffix} domain", "yref": "paper", "x": 0.5, "showarrow": False}
         notes.append({"text": f"<b>{plain(panel.title)}</b>", "y": 1, "yanchor": "bottom", **place})
-        common = {"name": panel.title, "xaxis": f"x{suffix}", "showlegend": False}
+        common = {"name": plain(panel.title), "meta": trace_word, "xaxis": f"x{suffix}", "showlegend": False}
         if isinstance(panel.data, str):
             notes.append({"text": plain(panel.data), "y": 0.5, "opacity": 0.7, "font": {"size": 14}, **place})
             traces.append(go.Scatter(x=[None], y=[None], **common))
@@ -103,7 +108,7 @@ def gathers_figure(
         draw = _density if display.style == "density" else _wiggles
         traces += draw(values, x, y, clip, common)
 
-    time_title = "Relative time (ms)" if relative_time else "Time after the stroke (ms)"
+    time_title = "Relative time (ms)" if relative_time else f"Time after the {blow_word} (ms)"
     # Plotly keeps a zoom only while the range it was given stays the same.
     span_ms = np.round([time_ms[-1] + np.ptp(time_ms[:2]), time_ms[0]], 6).tolist()
     kept = f"{keep_zoom} {span_ms}"
@@ -119,10 +124,16 @@ def gathers_figure(
 
 
 def density_figure(gather: Gather, component: str) -> go.Figure:
-    """One component with the default display."""
+    """One component with the default display. A shot's traces fade with offset, so each has its own scale."""
+    shot = gather.receiver_x_m is not None
     panel = Panel(f"{component} (simulated)" if gather.simulated else component, gather.component(component))
     return gathers_figure(
-        [panel], gather.time_s, units=gather.units, relative_time=gather.time_zero_is_relative
+        [panel],
+        gather.time_s,
+        display=Display(normalise="trace" if shot else "gather"),
+        shot=shot,
+        units=gather.units,
+        relative_time=gather.time_zero_is_relative,
     )
 
 
@@ -143,7 +154,7 @@ def _extremes(values: FloatArray, size: int) -> FloatArray:
 
 
 def _density(values: FloatArray, x: Any, y: FloatArray, clip: float, common: dict[str, Any]) -> list[Any]:
-    hover = "Stroke %{x}<br>%{y:.2f} ms<br>%{z:.3~s}<extra></extra>"
+    hover = "%{meta} %{x}<br>%{y:.2f} ms<br>%{z:.3~s}<extra></extra>"
     z = np.ascontiguousarray(values.T, dtype=np.float32)
     return [go.Heatmap(z=z, x=x, y=y, coloraxis="coloraxis", hovertemplate=hover, **common)]
 
@@ -168,6 +179,6 @@ def _wiggles(values: FloatArray, x: Any, y: FloatArray, clip: float, common: dic
             [swing, gap],
             np.r_[y, np.nan],
             line={"color": INK, "width": 0.7},
-            hovertemplate="Stroke %{x:.0f}<br>%{y:.2f} ms<extra></extra>",
+            hovertemplate="%{meta} %{x:.0f}<br>%{y:.2f} ms<extra></extra>",
         ),
     ]

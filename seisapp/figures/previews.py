@@ -13,7 +13,8 @@ from seisapp.model.session import HammerSession, Triggers
 _BINS = 1200
 _CHANNELS_SHOWN = 6
 _STROKE_WINDOW_S = (-0.1, 0.3)
-_STROKE_POINTS = 4000
+# Over all channels: a browser takes about a second for every ten thousand dots.
+_STROKE_POINTS = 3600
 _TIME_ZERO = {"color": INK, "width": 1, "dash": "dash"}
 
 
@@ -66,18 +67,20 @@ def strokes_preview(session: HammerSession) -> go.Figure:
     recording = session.recording
     figure = styled(keep_zoom=str(recording.start_ns))
     times_ns = np.array([], dtype=np.int64) if session.triggers is None else session.triggers.times_ns
-    for lane, channel_id in enumerate(recording.channel_ids[:3]):
+    channel_ids = recording.channel_ids[:3]
+    most = _STROKE_POINTS // len(channel_ids)
+    for lane, channel_id in enumerate(channel_ids):
         points, count = [np.empty((2, 0))], 0
         for segment in recording.segments_of(channel_id):
             time_s = segment.times_s(recording.start_ns) - session.delay_s
             strokes_s = (times_ns - recording.start_ns) / NS_PER_S
             firsts, stops = np.searchsorted(time_s, np.add.outer(_STROKE_WINDOW_S, strokes_s))
             for stroke in np.flatnonzero(stops > firsts):
-                if count < _STROKE_POINTS:
+                if count < most:
                     window = slice(firsts[stroke], stops[stroke])
                     points.append(np.stack([time_s[window] - strokes_s[stroke], segment.samples[window]]))
                     count += points[-1].shape[1]
-        after_s, values = np.concatenate(points, axis=1)[:, :: max(count // _STROKE_POINTS, 1)]
+        after_s, values = np.concatenate(points, axis=1)[:, :: max(count // most, 1)]
         figure.add_scatter(
             x=(1000 * after_s).astype(np.float32),
             y=(0.45 * _normalised(values) - lane).astype(np.float32),
@@ -106,10 +109,11 @@ def gather_preview(gather: Gather) -> go.Figure:
         units=gather.units,
         display=Display(normalise="trace", clip_percent=98),
         keep_zoom=f"{gather.data.shape} {gather.time_s[0]}",
+        shot=True,
     )
     if gather.time_s[0] < 0 < gather.time_s[-1]:
         figure.add_hline(0, line=_TIME_ZERO | {"color": GREEN, "width": 1.5})
-    return figure.update_layout(xaxis_title="Trace", yaxis_title="Time after the shot (ms)")
+    return figure
 
 
 def _extremes(

@@ -12,10 +12,12 @@ Query = Mapping[str, str]
 @dataclass(frozen=True)
 class Page:
     """`layout` builds the page from the address's query. The bar lists pages in rising `order`, or not at
-    all where that is None. `routes` holds any plain HTTP routes that the page needs."""
+    all where that is None. `routes` holds any plain HTTP routes that the page needs. The bar brings
+    the session along from page to page, but to a page that lists `own_demos` it brings no other demo."""
 
     path: str
     title: str
     order: int | None
     layout: Callable[[Query], Component]
     routes: Blueprint | None = None
+    own_demos: tuple[str, ...] = ()

@@ -4,14 +4,24 @@ from functools import cache
 from urllib.parse import parse_qsl, urlsplit
 
 import dash_mantine_components as dmc
-from dash import Input, Output, callback, dcc, get_relative_path, html, strip_relative_path
+from dash import (
+    Input,
+    Output,
+    callback,
+    clientside_callback,
+    dcc,
+    get_relative_path,
+    html,
+    strip_relative_path,
+)
 from dash.development.base_component import Component
 
 from seisapp.model.discovery import modules_of
 from seisapp.model.errors import SeisappError
-from seisapp.web import pages
-from seisapp.web.components.feedback import NOTIFICATIONS, empty_state
-from seisapp.web.page import Page
+from seisapp.web import pages, services
+from seisapp.web.components.dataset_picker import demos_are_building
+from seisapp.web.components.feedback import NOTIFICATIONS, empty_state, notify
+from seisapp.web.page import Page, Query
 from seisapp.web.tour import tour_bar
 
 _THEME = {
@@ -36,10 +46,14 @@ def all_pages() -> tuple[Page, ...]:
 def shell() -> Component:
     header = html.Header(
         [
+            html.Button("Skip to the page", id="skip-to-page"),
             dcc.Link("seisapp", href=get_relative_path("/"), className="brand"),
             html.Nav(id="navigation", **{"aria-label": "Pages"}),
-            dmc.Button(
-                "Aa", id="presentation-toggle", variant="default", px=8, **{"aria-label": "Presentation mode"}
+            html.Button(
+                "Aa",
+                id="presentation-toggle",
+                title="Presentation mode: large type",
+                **{"aria-label": "Presentation mode"},
             ),
             dmc.ColorSchemeToggle(
                 id="theme-toggle",
@@ -55,7 +69,7 @@ def shell() -> Component:
         [
             dcc.Location(id="address", refresh=False),
             dmc.NotificationContainer(id=NOTIFICATIONS, position="bottom-right"),
-            html.Div([header, html.Div(id="tour"), html.Main(id="page")], id="frame"),
+            html.Div([header, html.Div(id="tour"), html.Main(id="page", tabIndex=-1)], id="frame"),
         ],
         theme=_THEME,
         defaultColorScheme="auto",
@@ -77,16 +91,44 @@ def _route(href: str) -> tuple[Component, list[Component]]:
             page.title,
             href=get_relative_path(page.path),
             className="nav-link",
-            **{"aria-current": "page" if page is current else "false"},
+            **{
+                "aria-current": "page" if page is current else "false",
+                "data-demos": " ".join(page.own_demos),
+            },
         )
         for page in all_pages()
         if page.order is not None
     ]
     if current is None:
         return empty_state("There is no such page", "Choose one from the bar above."), links
+    query = dict(parse_qsl(address.query))
+    _warn_of_stale_link(query)
     try:
         # A new key makes React start afresh, even when a link leads to the page already on show.
-        page = current.layout(dict(parse_qsl(address.query)))
+        page = current.layout(query)
         return html.Div(page, key=href, className="page"), links
     except SeisappError as error:
         return empty_state("This link cannot be shown", str(error)), links
+
+
+def _warn_of_stale_link(query: Query) -> None:
+    """Pages show something else in its place, which must not pass for what was linked to."""
+    workspace = services.workspace()
+    named = {
+        "session": workspace.datasets.find(query.get("session")),
+        "run": workspace.runs.find(query.get("run")),
+    }
+    for key, found in named.items():
+        if found is None and key in query and not demos_are_building():
+            notify(f"The {key} in this link is not in this workspace.", error=True)
+        elif found is not None and found.deleted:
+            notify(f"The {key} in this link was deleted. See the bin on the Workspace page.", error=True)
+
+
+clientside_callback(
+    """(links) => {
+        const current = (links || []).find((link) => link.props["aria-current"] === "page");
+        document.title = current ? `${current.props.children} · seisapp` : "seisapp";
+    }""",
+    Input("navigation", "children"),
+)

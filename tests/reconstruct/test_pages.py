@@ -165,7 +165,7 @@ def test_a_job_outlives_a_reload_and_can_be_cancelled_and_a_failure_says_why(das
 def test_real_blows_are_uploaded_reconstructed_and_exported(dashboard, page, shared, tmp_path):
     case = shared / "cases/real-blows"
     page.goto(f"{dashboard.url}/sessions")
-    page.get_by_role("button", name="Import your own").click()
+    page.get_by_role("link", name="Import your own").click()
     page.set_input_files("#import-files input[type=file]", [case / "waveforms.mseed", case / "triggers.csv"])
     expect(figure(page, "Strokes").first).to_have_text("100")
     page.click("#import-store")

@@ -1,9 +1,19 @@
 """Keeping the view in the address, so that a link or a reload shows the same thing."""
 
 import json
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 from dash import Input, clientside_callback, get_relative_path
+
+from seisapp.model.errors import ParameterError
+from seisapp.model.parameters import Parameters
+from seisapp.web import services
+from seisapp.workspace.runs import JobKind, Run
+
+Settings = TypeVar("Settings", bound=Parameters)
 
 
 def keep_in_address(**inputs: Input) -> None:
@@ -21,3 +31,18 @@ def link_to(path: str, **query: str | None) -> str:
     """The address of a page or route, right behind a proxy too."""
     given = urlencode({key: value for key, value in query.items() if value})
     return str(get_relative_path(path)) + (f"?{given}" if given else "")
+
+
+def settings_in_address(defaults: Settings, given: Mapping[str, Any]) -> Settings:
+    """The defaults, changed by as many of the given values as are valid."""
+    settings = defaults
+    for name, value in given.items():
+        with suppress(ParameterError):
+            settings = settings.changed(**{name: value}) if value else settings
+    return settings
+
+
+def run_in_address(run_id: str | None, *kinds: JobKind[Any, Any]) -> Run | None:
+    """None unless the run is of one of these kinds, and is not deleted."""
+    run = services.workspace().runs.find(run_id)
+    return run if run and not run.deleted and run.kind in [kind.name for kind in kinds] else None

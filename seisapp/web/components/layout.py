@@ -78,6 +78,11 @@ def plot(
     )
 
 
+def link_button(label: str, href: str, *, primary: bool = False, **properties: Any) -> Component:
+    """A link to another page that looks like a button."""
+    return dcc.Link(label, href=href, className="link-button" + " primary" * primary, **properties)
+
+
 def statistic(label: str, value: str, help: str = "") -> Component:
     """One figure of a result, for a `toolbar`."""
     return html.Div([html.Span(label), html.Strong(value)], className="statistic", title=help)

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from seisapp.figures.coverage import coverage_figure
@@ -22,7 +22,7 @@ from seisapp.web import services
 from seisapp.web.components.address import keep_in_address, link_to
 from seisapp.web.components.dataset_picker import DatasetPicker
 from seisapp.web.components.feedback import empty_state, notices, simulated_badge
-from seisapp.web.components.layout import plot, row, section, statistic, toolbar, workbench
+from seisapp.web.components.layout import link_button, plot, row, section, statistic, toolbar, workbench
 from seisapp.web.components.zoom import follow_zoom, ranges_in
 from seisapp.web.page import Page, Query
 from seisapp.web.report.page import REPORT_ROUTES, report_link
@@ -35,7 +35,7 @@ _STROKE_WINDOW_S = (0.0, 0.25)
 
 
 def _layout(query: Query) -> Component:
-    own = dcc.Link(dmc.Button("Import your own", variant="default", fullWidth=True), href=link_to("/import"))
+    own = link_button("Import your own", link_to("/import"))
     controls = [
         html.Div(_PICKER.layout(query.get("session")), hidden=True),
         section("Sessions", html.Div(id="sessions-list", className="choices")),
@@ -76,14 +76,14 @@ def _show(dataset_id: str | None) -> Any:
     datasets = services.workspace().datasets
     dataset = datasets.get(dataset_id)
     label, path = ("Reconstruct", "/reconstruct") if dataset.kind == HAMMER.name else ("Pick", "/pick")
-    onward = dcc.Link(dmc.Button(f"{label} →", id="sessions-onward"), href=link_to(path, session=dataset.id))
+    onward = link_button(f"{label} →", link_to(path, session=dataset.id), primary=True, id="sessions-onward")
     heading = [
         toolbar(
-            html.H2(dataset.name),
+            html.H2(dataset.name, title=dataset.name),
             simulated_badge(dataset.simulated),
             html.Div([report_link(dataset.id), onward], className="toolbar at-end"),
         ),
-        html.Div(dataset.notes, className="help") if dataset.notes else None,
+        html.Div(dataset.notes, className="help notes") if dataset.notes else None,
     ]
     if dataset.kind == HAMMER.name:
         return [*heading, *_session_views(datasets.load(HAMMER, dataset.id), dataset.id)]
@@ -146,6 +146,7 @@ def _refine(zoom: Any, dataset_id: str) -> Any:
     return record_preview(session.recording, session.triggers, zoom_s=zoom_s)
 
 
+clientside_callback("() => { window.seisapp.revealChoice(); }", Input("sessions-list", "children"))
 follow_zoom(_RECORD, _ZOOM)
 keep_in_address(session=Input(_PICKER.id, "value"))
 PAGE = Page("/sessions", "Sessions", 10, _layout, REPORT_ROUTES)

@@ -18,7 +18,7 @@ from seisapp.model.errors import ParameterError
 from seisapp.simulate.near_field import separate_first_stroke
 from seisapp.simulate.presets import presets
 from seisapp.web import services
-from seisapp.web.components.address import keep_in_address, link_to
+from seisapp.web.components.address import keep_in_address, link_to, run_in_address
 from seisapp.web.components.dataset_picker import dataset_label
 from seisapp.web.components.feedback import empty_state, notices, simulated_badge
 from seisapp.web.components.form import ParameterForm
@@ -63,8 +63,7 @@ _SPREADING_NOTE = "The model is 2D: body waves spread as 1/√r, not 1/r. The Su
 
 
 def _layout(query: Query) -> Component:
-    run = services.workspace().runs.find(query.get("run"))
-    run = run if run and run.kind == SIMULATE.name else None
+    run = run_in_address(query.get("run"), SIMULATE)
     name = query.get("preset") if query.get("preset") in presets() else None
     name = name or (None if run else next(iter(presets())))
     request = SimulationRequest(**run.parameters) if run else _preset_request(str(name))

@@ -1,15 +1,15 @@
 """The start page: the problem in one picture, and the way through the product."""
 
+import importlib
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html
 from dash.development.base_component import Component
 
 from seisapp.figures.explainer import explainer_figure
 from seisapp.web import services
 from seisapp.web.components.address import link_to
-from seisapp.web.components.layout import plot
+from seisapp.web.components.layout import link_button, plot
 from seisapp.web.page import Page, Query
 from seisapp.web.tour import step_link, steps
 from seisapp.workspace.runs import RunState
@@ -20,6 +20,8 @@ _LEAD = (
     "anti-alias filter off. One stroke is far too fast for that. But strokes repeat, and fall at random "
     "between the samples, so the full band can be recovered."
 )
+# The tour's pages need these, and would otherwise wait for them the first time.
+_SLOW_IMPORTS = ("scipy.signal", "seisapp.reconstruct.wavelets")
 
 
 def _layout(_: Query) -> Component:
@@ -32,8 +34,8 @@ def _layout(_: Query) -> Component:
         for number, step in enumerate(steps(), start=1)
     ]
     actions = [
-        dcc.Link(dmc.Button("Take the tour", size="sm"), href=step_link(1), id="start-tour"),
-        dcc.Link(dmc.Button("Import your own data", size="sm", variant="default"), href=link_to("/import")),
+        link_button("Take the tour", step_link(1), primary=True, id="start-tour"),
+        link_button("Import your own data", link_to("/import")),
         html.Span(id="start-status", className="help", role="status", **{"data-state": ""}),
     ]
     return html.Div(
@@ -59,6 +61,9 @@ def _layout(_: Query) -> Component:
 )
 def _show_progress(_: int | None, run_id: str) -> tuple[Any, ...]:
     run = services.jobs().wait(run_id, 0)
+    if run.state is RunState.DONE:
+        for module in _SLOW_IMPORTS:
+            importlib.import_module(module)
     texts = {
         RunState.RUNNING: f"Getting the tour ready: {run.message.lower()}… {run.progress:.0%}",
         RunState.DONE: "The tour is ready. All its data is simulated.",

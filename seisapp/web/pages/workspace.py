@@ -32,6 +32,12 @@ _ARCHIVE_ROUTE = "/workspace/archive"
 _ARCHIVE = FileInput(
     "workspace-archive", label="Import an archive", help="Adds to what is here.", multiple=False
 )
+_LOOKS: dict[str, dict[str, Any]] = {
+    "kind": {"minWidth": 110},
+    "origin": {"minWidth": 95},
+    "state": {"minWidth": 95},
+    "created": {"headerName": "Created (UTC)", "minWidth": 165},
+}
 _ROUTES = Blueprint("workspace", __name__)
 
 
@@ -89,9 +95,7 @@ def _layout(_: Query) -> Component:
 
 
 def _titled(title: str, id: str, fields: tuple[str, ...], weight: float = 1) -> list[Component]:
-    columns = [
-        {"field": field, "flex": 2 if field in ("name", "notes", "session") else 1} for field in fields
-    ]
+    columns = [{"field": field, **_LOOKS.get(field, {"tooltipField": field, "flex": 2})} for field in fields]
     selection = {"mode": "multiRow", "enableClickSelection": True}
     grid = table(
         id,
@@ -105,7 +109,7 @@ def _titled(title: str, id: str, fields: tuple[str, ...], weight: float = 1) -> 
 
 
 def _row(item: Dataset | Run) -> dict[str, Any]:
-    created = format_utc(int(item.created_s) * NS_PER_S, decimals=0)
+    created = format_utc(int(item.created_s) * NS_PER_S, decimals=0).replace("T", " ").removesuffix("Z")
     row = {"id": item.id, "kind": item.kind, "created": created, "notes": item.notes, "own_name": item.name}
     if isinstance(item, Dataset):
         return {
@@ -202,6 +206,7 @@ def _act(
         notify("Saved.")
     elif action == "delete" and selected:
         _set_deleted(selected, True)
+        notify("Moved to the bin. Undo brings it back.")
         undoable = [*undoable, selected]
     elif action == "undo" and undoable:
         _set_deleted(undoable.pop(), False)

@@ -12,6 +12,7 @@ from seisapp.io import limits
 from seisapp.io.fetch_request import FetchRequest
 from seisapp.model.errors import ParameterError
 from seisapp.web import services
+from seisapp.web.components.address import run_in_address
 from seisapp.web.components.feedback import empty_state, notices
 from seisapp.web.components.form import ParameterForm
 from seisapp.web.components.job_panel import JobPanel
@@ -34,8 +35,7 @@ def _offered_services() -> list[str]:
 
 
 def view(query: Query) -> View:
-    run = services.workspace().runs.find(query.get("fetch"))
-    run = run if run and run.kind == FETCH.name else None
+    run = run_in_address(query.get("fetch"), FETCH)
     asked = FetchRequest(**run.parameters) if run else None
     offered = _offered_services()
     service = dmc.Select(

@@ -3,5 +3,6 @@
 from seisapp.web.page import Page
 from seisapp.web.pages.noise import arrivals, layers, records, views  # noqa: F401  (they register callbacks)
 from seisapp.web.pages.noise.layout import layout
+from seisapp.workspace.tour import NOISE_DEMO
 
-PAGE = Page("/noise", "Noise", 50, layout)
+PAGE = Page("/noise", "Noise", 50, layout, own_demos=(NOISE_DEMO,))

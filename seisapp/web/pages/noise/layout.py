@@ -1,15 +1,13 @@
 """What is on the page. `assets/noise.css` shows each part only in the views that its `data-in` names."""
 
-from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from seisapp.model.errors import ParameterError
 from seisapp.noise.parameters import PAPER_BANDS_HZ, NoiseParameters, StackParameters
-from seisapp.web.components.address import keep_in_address
+from seisapp.web.components.address import keep_in_address, settings_in_address
 from seisapp.web.components.layout import Children, plot, row, section, table, toolbar, view_tabs, workbench
 from seisapp.web.page import Query
 from seisapp.web.pages.noise import arrivals, layers
@@ -24,6 +22,7 @@ from seisapp.web.pages.noise.parts import (
     Id,
 )
 from seisapp.web.pages.noise.records import run_to_show
+from seisapp.workspace.kinds.noise import NOISE
 
 _VIEWS = {
     "arrivals": "Arrivals",
@@ -42,7 +41,17 @@ _CLEANING = (
     "remove_tick", "remove_glitches", "glitch_threshold", "remove_response", "donk_threshold", "donk_channel",
     "skip_donks",
 )  # fmt: skip
-_SELECTION_KEYS = {"days": "sols", "stacking": "stacking", "event_types": "types", "event_quality": "quality"}
+_SELECTION_KEYS = {
+    "days": "sols",
+    "stacking": "stacking",
+    "event_types": "types",
+    "event_quality": "quality",
+    "min_snr": "snr",
+}
+_GATHER_HELP = (
+    "Each stroke of this session is correlated with itself, so an echo shows at its delay after the direct "
+    "wave. Choose a noise record above for the noise methods."
+)
 
 
 def layout(query: Query) -> Component:
@@ -51,6 +60,8 @@ def layout(query: Query) -> Component:
     processing = NoiseParameters(**run.parameters) if run else None
     controls = [
         PICKER.layout(query.get("session")),
+        _only("gather", html.Div(_GATHER_HELP, className="help")),
+        _record_adder(),
         _only(_NOISE_VIEWS, *_settings(processing, _selection(query))),
     ]
     stage = [
@@ -68,6 +79,7 @@ def layout(query: Query) -> Component:
     ]
     page = workbench(controls, stage, footer=_only(_NOISE_VIEWS, JOB.layout(run)))
     view = query.get("view") if query.get("view") in _VIEWS else "arrivals"
+    view = "gather" if dataset and dataset.kind != NOISE.name else view
     return html.Div(page, id=Id.SHOWN, className="noise", **{"data-view": view})
 
 
@@ -76,14 +88,20 @@ def _only(views: str, *children: Children) -> Component:
 
 
 def _selection(query: Query) -> StackParameters:
-    """As much of the address's selection as is valid."""
-    selection = StackParameters()
     given: dict[str, Any] = {name: query.get(key) for name, key in _SELECTION_KEYS.items()}
     given["hours"] = (query["from"], query["to"]) if "from" in query and "to" in query else None
-    for name, value in given.items():
-        with suppress(ParameterError):
-            selection = selection.changed(**{name: value}) if value else selection
-    return selection
+    return settings_in_address(StackParameters(), given)
+
+
+def _record_adder() -> Component:
+    return section(
+        "Add a record",
+        WAVEFORMS.layout(),
+        INVENTORY.layout(),
+        dmc.TextInput(id=Id.NAME, label="Name", description="By default the first file's."),
+        dmc.Button("Add record", id=Id.ADD_RECORD, variant="light"),
+        folded=True,
+    )
 
 
 def _settings(processing: NoiseParameters | None, selection: StackParameters) -> list[Component]:
@@ -95,14 +113,6 @@ def _settings(processing: NoiseParameters | None, selection: StackParameters) ->
         **{"aria-label": "The paper's bands"},
     )
     return [
-        section(
-            "Add a record",
-            WAVEFORMS.layout(),
-            INVENTORY.layout(),
-            dmc.TextInput(id=Id.NAME, label="Name", description="By default the first file's."),
-            dmc.Button("Add record", id=Id.ADD_RECORD, variant="light"),
-            folded=True,
-        ),
         section(
             "Stack (applies at once)",
             *SELECTION.controls("hours", "days", "stacking", "min_snr", values=selection),
@@ -158,7 +168,10 @@ def _toolbar(query: Query) -> Component:
                 "Component",
             ),
         ),
-        _only("arrivals", dmc.Switch(id=Id.OVERLAY, label="Reference times", checked=True)),
+        _only(
+            "arrivals",
+            dmc.Switch(id=Id.OVERLAY, label="Reference times", checked=query.get("reference") != "false"),
+        ),
         _only("correlogram", _choice(Id.ROWS, _ROWS, query.get("rows"), "Rows")),
         _only("cleaning", _choice(Id.STEP, _STEPS, query.get("step"), "Step"), hour),
         _only(
@@ -166,7 +179,7 @@ def _toolbar(query: Query) -> Component:
             _choice(
                 Id.GATHER_CORRELATION,
                 {name: name for name in ("plain", "one-bit", "phase")},
-                None,
+                query.get("correlation"),
                 "Correlation",
             ),
         ),
@@ -198,6 +211,8 @@ keep_in_address(
     step=Input(Id.STEP, "value"),
     hour=Input(Id.HOUR, "value"),
     wave=Input(Id.WAVE, "value"),
+    reference=Input(Id.OVERLAY, "checked"),
+    correlation=Input(Id.GATHER_CORRELATION, "value"),
     **{"from": Input("noise-hours-0", "value"), "to": Input("noise-hours-1", "value")},
     **{key: Input(f"noise-{name}", "value") for name, key in _SELECTION_KEYS.items()},
 )

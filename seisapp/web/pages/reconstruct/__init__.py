@@ -4,9 +4,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
+from seisapp.figures.gathers import Display
 from seisapp.reconstruct.parameters import ReconstructionParameters
-from seisapp.web import services
-from seisapp.web.components.address import keep_in_address
+from seisapp.web.components.address import keep_in_address, run_in_address, settings_in_address
 from seisapp.web.components.layout import plot, toolbar, view_tabs, workbench
 from seisapp.web.page import Page, Query
 from seisapp.web.pages.reconstruct import controls, drawing, history, running, summary, sweeping  # noqa: F401
@@ -19,10 +19,8 @@ _STAGE = "reconstruct-stage"
 def _layout(query: Query) -> Component:
     session = PICKER.choose(query.get("session"))
     run = running.run_to_show(session.id if session else None, query.get("run"))
-    tuning = services.workspace().runs.find(query.get("tuning"))
-    if tuning and (
-        tuning.kind not in (AUTO_TUNE.name, SWEEP.name) or not session or tuning.dataset_id != session.id
-    ):
+    tuning = run_in_address(query.get("tuning"), AUTO_TUNE, SWEEP)
+    if tuning and (not session or tuning.dataset_id != session.id):
         tuning = None
     live = dmc.Switch(id=Id.LIVE, label="Live", checked=False, description="Rerun on every change")
     tune = dmc.Button("Auto-tune", id=sweeping.AUTO_TUNE_BUTTON, variant="light")
@@ -40,7 +38,7 @@ def _layout(query: Query) -> Component:
         html.Div(choosers, className="toolbar for-stroke for-spectra for-triggers"),
         dmc.SegmentedControl(id=Id.COMPONENT, data=[], value=component, **{"aria-label": "Component"}),
         summary.export_menu(),
-        html.Div(id=Id.REPORT),
+        html.Div(id=Id.REPORT, className="toolbar"),
     ]
     stage = [
         view_tabs(Id.VIEW, VIEWS, query.get("view")),
@@ -54,7 +52,8 @@ def _layout(query: Query) -> Component:
         dcc.Download(id=Id.DOWNLOAD),
     ]
     parameters = ReconstructionParameters(**(run.parameters if run else {}))
-    side = controls.side_panel(query.get("session"), parameters)
+    display = settings_in_address(Display(), {name: query.get(name) for name in Display.model_fields})
+    side = controls.side_panel(query.get("session"), parameters, display)
     return workbench(side, [html.Div(stage, id=_STAGE, className="fill", **{"data-view": ""})], footer=footer)
 
 
@@ -68,5 +67,6 @@ keep_in_address(
     stroke=Input(Id.STROKE, "value"),
     tuning=Input(TUNING_JOB.watched, "data"),
     compare=Input(Id.COMPARED, "data"),
+    **{name: Input(f"reconstruct-display-{name}", "value") for name in Display.model_fields},
 )
 PAGE = Page("/reconstruct", "Reconstruct", 20, _layout)

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
+from seisapp.figures.gathers import Display
 from seisapp.figures.reconstruction.solver import wavelet_figure
 from seisapp.figures.style import message_figure
 from seisapp.io.wavelets import read_wavelet
@@ -31,7 +32,9 @@ STATES = FORM.states() | {str(id): State(id, prop) for id, prop in _OWN_SLOTS.it
 INPUTS = FORM.inputs() | {str(id): Input(id, prop) for id, prop in _OWN_SLOTS.items()}
 
 
-def side_panel(session_id: str | None, parameters: ReconstructionParameters) -> list[Component]:
+def side_panel(
+    session_id: str | None, parameters: ReconstructionParameters, display: Display
+) -> list[Component]:
     own = _own_values(parameters)
     kinds = [{"value": value, "label": label} for value, label in _WAVELETS.items()]
     wavelet = [
@@ -69,7 +72,7 @@ def side_panel(session_id: str | None, parameters: ReconstructionParameters) -> 
         section(
             "Triggers", *fields("refine_triggers"), *overrides, folded=not (own[Id.KEEP] or own[Id.DROP])
         ),
-        section("Display", *DISPLAY.controls()),
+        section("Display", *DISPLAY.controls(values=display)),
         section(
             "More",
             *fields("min_slowness_s_per_m", "min_velocity_m_per_s", "wavelet_refinements"),

@@ -64,7 +64,7 @@ def _draw(
         if view == "sweep" and (tuning := load_tuning(tuning_id)) and tuning.points[0].gather:
             return _swept(tuning, index, look)
         if view == "runs":
-            return _compared(compared or [], index, look)
+            return _compared(session_id, compared or [], index, look)
         if run_id is None:
             return (
                 _recorded(session_id, index, look)
@@ -146,9 +146,12 @@ def _swept(tuning: Tuning, component: int, look: dict[str, Any]) -> go.Figure:
     )
 
 
-def _compared(run_ids: list[str], component: int, look: dict[str, Any]) -> go.Figure:
-    if len(run_ids) != 2:
-        return message_figure("Tick two runs to compare them. Double-click one to open it.")
+def _compared(session_id: str, run_ids: list[str], component: int, look: dict[str, Any]) -> go.Figure:
+    own_ids = {run.id for run in services.workspace().runs.listed(RECONSTRUCT, session_id)}
+    if len(run_ids) != 2 or not own_ids.issuperset(run_ids):
+        return message_figure(
+            "Tick two runs to compare them. Double-click one, or press Enter on it, to open it."
+        )
     first, second = (services.workspace().runs.load(RECONSTRUCT, run_id).gather for run_id in run_ids)
     one, other = first.data[component], gathers.on_axis_of(first, second, component)
     share = np.sqrt(np.nansum((other - one) ** 2) / (np.sum(one[np.isfinite(other)] ** 2) or 1))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, callback, clientside_callback, dcc, html
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from seisapp.reconstruct.parameters import ReconstructionParameters
@@ -17,7 +17,7 @@ _COLUMNS = {
     "run": "Run",
     "method": "Method",
     "wavelet": "Wavelet",
-    "slowness": "Slowness (s/m)",
+    "slowness": "p (s/m)",
     "sigma": "σ",
     "window": "Window (s)",
     "rate": "Rate (sps)",
@@ -28,15 +28,24 @@ _COLUMNS = {
 
 
 def runs_panel(compared: list[str]) -> Component:
-    columns = [{"field": field, "headerName": title} for field, title in _COLUMNS.items()]
+    columns = [
+        {"field": field, "headerName": title, "tooltipField": field} for field, title in _COLUMNS.items()
+    ]
     grid = table(Id.RUNS, columns, row_id="id", rowSelection={"mode": "multiRow", "headerCheckbox": False})
     return html.Div([grid, dcc.Store(id=Id.COMPARED, data=compared)], className="plot-row for-runs")
 
 
-@callback(Output(Id.RUNS, "rowData"), Input(PICKER.id, "value"), Input(JOB.finished, "data"))
-def _list(session_id: str | None, _: str | None) -> list[dict[str, Any]]:
+@callback(
+    Output(Id.RUNS, "rowData"),
+    Output(Id.RUNS, "selectedRows"),
+    Input(PICKER.id, "value"),
+    Input(JOB.finished, "data"),
+    State(Id.COMPARED, "data"),
+)
+def _list(session_id: str | None, _: str | None, compared: list[str]) -> tuple[Any, Any]:
     runs = services.workspace().runs.listed(RECONSTRUCT, session_id, RunState.DONE) if session_id else []
-    return [_row(run) for run in runs]
+    rows = {run.id: _row(run) for run in runs}
+    return list(rows.values()), [rows[run_id] for run_id in compared if run_id in rows]
 
 
 def _row(run: Run) -> dict[str, Any]:
@@ -57,7 +66,7 @@ def _row(run: Run) -> dict[str, Any]:
 
 
 clientside_callback(
-    "(rows) => (rows || []).slice(-2).map((row) => row.id)",
+    "(rows) => (rows || []).slice(-2).map((row) => row.id).sort()",
     Output(Id.COMPARED, "data"),
     Input(Id.RUNS, "selectedRows"),
     prevent_initial_call=True,

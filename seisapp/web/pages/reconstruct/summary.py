@@ -5,7 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import numpy as np
-from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html, no_update
 from dash.development.base_component import Component
 
 from seisapp.figures.reconstruction.solver import STATUS_WORDS
@@ -15,9 +15,10 @@ from seisapp.model.session import HammerSession
 from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.quality import error_against_truth
 from seisapp.web import services
+from seisapp.web.components.address import link_to
 from seisapp.web.components.download import download
 from seisapp.web.components.feedback import notices, simulated_badge
-from seisapp.web.components.layout import statistic
+from seisapp.web.components.layout import link_button, statistic
 from seisapp.web.pages.reconstruct.parts import JOB, PICKER, Id
 from seisapp.web.pages.reconstruct.running import chosen_stroke
 from seisapp.web.report.page import report_link
@@ -58,13 +59,14 @@ def _summarise(session_id: str | None, run_id: str | None) -> tuple[Any, ...]:
     components = [{"value": str(index), "label": name} for index, name in enumerate(names)]
     depth_m = None if session.triggers is None else session.triggers.depth_m
     descends = depth_m is not None and len(np.unique(depth_m[np.isfinite(depth_m)])) > 1
+    onward = link_button("Pick →", link_to("/pick", session=session_id, run=run_id), primary=True)
     return (
         [simulated_badge(session.simulated), *(_figures(result, session) if result else [])],
         notices(result.notices if result else session.notices),
         None if descends else html.Div(_NO_DEPTHS, className="help"),
         components,
         result is None,
-        report_link(session_id, run_id),
+        [report_link(session_id, run_id), html.Div(onward, className="for-gathers") if result else None],
     )
 
 
@@ -88,6 +90,15 @@ def _figures(result: Reconstruction, session: HammerSession) -> list[Component]:
     if (error := error_against_truth(gather, session.truth)) is not None:
         figures.append(statistic("Error against truth", f"{error:.1%}", "‖result − truth‖ / ‖truth‖"))
     return figures
+
+
+clientside_callback(
+    "(all, chosen) => all.length && chosen >= all.length ? '0' : window.dash_clientside.no_update",
+    Output(Id.COMPONENT, "value"),
+    Input(Id.COMPONENT, "data"),
+    State(Id.COMPONENT, "value"),
+    prevent_initial_call=True,
+)
 
 
 @callback(

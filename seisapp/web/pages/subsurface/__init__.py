@@ -3,5 +3,6 @@
 from seisapp.web.page import Page
 from seisapp.web.pages.subsurface import results  # noqa: F401  (its callbacks)
 from seisapp.web.pages.subsurface.controls import layout
+from seisapp.workspace.demos.subsurface import DEMOS
 
-PAGE = Page("/subsurface", "Subsurface", 70, layout)
+PAGE = Page("/subsurface", "Subsurface", 70, layout, own_demos=tuple(demo.id for demo in DEMOS))

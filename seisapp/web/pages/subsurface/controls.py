@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from seisapp.model.errors import ParameterError
 from seisapp.model.geometry import Geometry
 from seisapp.web import services
-from seisapp.web.components.address import keep_in_address, link_to
-from seisapp.web.components.dataset_picker import DatasetPicker
+from seisapp.web.components.address import keep_in_address, link_to, run_in_address
+from seisapp.web.components.dataset_picker import DatasetPicker, demos_are_building
 from seisapp.web.components.form import ParameterForm
 from seisapp.web.components.job_panel import JobPanel
 from seisapp.web.components.layout import plot, row, section, toolbar, view_tabs, workbench
@@ -33,17 +33,18 @@ _VIEWS = {
     "attenuation": "Attenuation",
     "reach": "Reflection strength",
 }
+_GAINS = {"none": "None", "log": "Log", "balanced": "Balanced"}
 _RECORDED = "recorded"
 
 
 def layout(query: Query) -> Component:
-    workspace = services.workspace()
-    run = workspace.runs.find(query.get("run"))
-    run = (
-        run
-        if run and run.kind == SUBSURFACE.name and query.get("session") in (None, run.dataset_id)
-        else None
-    )
+    run = run_in_address(query.get("run"), SUBSURFACE)
+    session_id = query.get("session") or (run.dataset_id if run else None)
+    if session_id not in [option["value"] for option in _PICKER.options()] and not (
+        session_id and demos_are_building()
+    ):
+        session_id = FULL_BAND_DEMO_ID
+    run = run if run and run.dataset_id == session_id else None
     request = SubsurfaceRequest(**run.parameters) if run else SubsurfaceRequest()
     strokes = dmc.Select(
         id="subsurface-strokes",
@@ -52,7 +53,7 @@ def layout(query: Query) -> Component:
         allowDeselect=False,
     )
     controls = [
-        _PICKER.layout(run.dataset_id if run else query.get("session") or FULL_BAND_DEMO_ID),
+        _PICKER.layout(session_id),
         strokes,
         section(
             "Stack", *_FORM.controls("stack", "order", "delays", "max_delay_ms", "slice_m", values=request)
@@ -74,8 +75,8 @@ def layout(query: Query) -> Component:
     stage = [
         dmc.Group([html.Div(tabs, style={"flex": 1}), onward]),
         toolbar(id="subsurface-summary"),
-        html.Div(id="subsurface-notices"),
-        html.Div(_arrivals_view(), id="subsurface-arrivals", className="fill"),
+        html.Div(id="subsurface-notices", className="notices"),
+        html.Div(_arrivals_view(query.get("gain", "")), id="subsurface-arrivals", className="fill"),
         html.Div(id="subsurface-other", className="fill"),
         dcc.Store(id="subsurface-requested", data=query.get("run")),
         dcc.Store(id="subsurface-edited"),
@@ -84,7 +85,7 @@ def layout(query: Query) -> Component:
     return workbench(controls, stage, footer=JOB.layout(run))
 
 
-def _arrivals_view() -> list[Component]:
+def _arrivals_view(gain: str) -> list[Component]:
     def choice(id: str, label: str, options: dict[Any, str], value: str) -> Component:
         data = [{"value": key, "label": text} for key, text in options.items()]
         control = dmc.SegmentedControl(id=id, data=data, value=value, size="xs", **{"aria-label": label})
@@ -93,7 +94,7 @@ def _arrivals_view() -> list[Component]:
     buttons = {"undo": "Undo", "clear": "Clear track", "reset": "Reset", "export": "Save CSV"}
     actions = {"none": "Off", "follow": "Follow peak", "move": "Move pick", "remove": "Remove"}
     tools = toolbar(
-        choice("subsurface-gain", "Gain", {"none": "None", "log": "Log", "balanced": "Balanced"}, "balanced"),
+        choice("subsurface-gain", "Gain", _GAINS, gain if gain in _GAINS else "balanced"),
         choice("subsurface-action", "Click", actions, "none"),
         choice("subsurface-arrival", "Track", {"direct": "Direct", "reflected": "Reflected"}, "reflected"),
         dmc.ButtonGroup(
@@ -166,5 +167,8 @@ def _analyse(_: int, dataset_id: str | None, strokes: str | None, values: Any, l
 
 
 keep_in_address(
-    session=Input(_PICKER.id, "value"), run=Input(JOB.watched, "data"), view=Input("subsurface-view", "value")
+    session=Input(_PICKER.id, "value"),
+    run=Input(JOB.watched, "data"),
+    view=Input("subsurface-view", "value"),
+    gain=Input("subsurface-gain", "value"),
 )

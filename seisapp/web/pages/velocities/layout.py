@@ -12,7 +12,7 @@ from seisapp.analysis.velocity_tables import TABLES
 from seisapp.io.csv_writer import write_csv
 from seisapp.model.errors import ParameterError
 from seisapp.web import services
-from seisapp.web.components.address import keep_in_address, link_to
+from seisapp.web.components.address import keep_in_address, link_to, settings_in_address
 from seisapp.web.components.dataset_picker import demos_are_building
 from seisapp.web.components.download import download
 from seisapp.web.components.feedback import empty_state, notices
@@ -78,12 +78,7 @@ def layout(query: Query) -> Component:
 
 
 def _settings_in(query: Query) -> VelocityParameters:
-    try:
-        return VelocityParameters().changed(
-            **{name: query[name] for name in _SHOWN_SETTINGS if name in query}
-        )
-    except ParameterError:
-        return VelocityParameters()
+    return settings_in_address(VelocityParameters(), {name: query.get(name) for name in _SHOWN_SETTINGS})
 
 
 def _campaign(choices: dict[str, Any], values: dict[str, Any]) -> tuple[CampaignVelocities, list[str]]:
@@ -115,21 +110,21 @@ def _show(view: str, choices: dict[str, Any], values: dict[str, Any], _: list[An
         # Settings apply as they are typed, so a passing message for each keystroke would pile up.
         return [], [], empty_state("A setting needs mending", str(error))
     if not campaign.sessions:
-        return [], [], _nothing_yet(waiting)
+        return [], [], _nothing_yet(waiting, choices["sessions"])
     messages = campaign.notices
     if waiting:
         messages.insert(0, f"Not picked yet: {', '.join(waiting)}. Press “{_RUN_LABEL}”.")
     return headline(campaign), notices(messages), [] if view == "geometry" else view_of(campaign, view)
 
 
-def _nothing_yet(waiting: list[str]) -> Component:
+def _nothing_yet(waiting: list[str], chosen: list[str]) -> Component:
     if waiting:
         return empty_state(
             f"{len(waiting)} session{'s have' if len(waiting) > 1 else ' has'} no picks yet",
             html.Span(
                 [
                     f"Press “{_RUN_LABEL}” to go from the aliased records to velocities, or ",
-                    dcc.Link("pick by hand", href=link_to("/pick")),
+                    dcc.Link("pick by hand", href=link_to("/pick", session=chosen[0])),
                     ". Whatever is already reconstructed or picked is kept.",
                 ]
             ),
