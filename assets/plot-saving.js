@@ -5,13 +5,21 @@
   // The dark theme is only a style sheet, so a saved picture has the light colours, on white.
   const saveImage = async (graph, format, name) => {
     const layout = { ...graph.layout, paper_bgcolor: "white", plot_bgcolor: "white" };
+    if (graph.closest(".stage")?.querySelector(".simulated-badge")) {
+      const corner = { xref: "paper", yref: "paper", x: 0, y: 0, xanchor: "left", yanchor: "bottom" };
+      const { l, b } = graph._fullLayout._size;
+      const note = { text: "Simulated", showarrow: false, font: { size: 10, color: "#9c36b5" }, xshift: 2 - l, yshift: 1 - b };
+      layout.annotations = [...(layout.annotations ?? []), { ...corner, ...note }];
+    }
     const size = { width: graph.clientWidth, height: graph.clientHeight, scale: format === "png" ? 2 : 1 };
     save(await window.Plotly.toImage({ data: graph.data, layout }, { format, ...size }), name);
   };
 
   const cell = (value) => {
     if (value === undefined || value === null || Number.isNaN(value)) return "";
-    if (typeof value === "number") return String(value);
+    // Values sent in single precision would otherwise show digits that mean nothing.
+    const single = Math.fround(value) === value && !Number.isInteger(value);
+    if (typeof value === "number") return String(single ? Number(value.toPrecision(8)) : value);
     const text = new DOMParser().parseFromString(String(value), "text/html").body.textContent;
     // A spreadsheet would run text that starts like a formula.
     const guarded = /^[=+\-@\t\r]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
@@ -37,11 +45,18 @@
     }
   }
 
+  // Panels that zoom together share one title.
+  const axisTitle = (graph, trace, letter) => {
+    const leader = (name) => graph.layout[name]?.matches ?? name.replace("axis", "");
+    const own = `${letter}axis${trace[`${letter}axis`]?.slice(1) ?? ""}`;
+    const tied = Object.keys(graph.layout).filter((name) => name.startsWith(`${letter}axis`) && leader(name) === leader(own));
+    return [own, ...tied].map((name) => graph.layout[name]?.title?.text).find(Boolean);
+  };
+
   const saveNumbers = (graph, name) => {
     const lines = ["series,x_axis,y_axis,x,y,z"];
     for (const trace of graph._fullData) {
-      const axes = ["x", "y"].map((letter) => graph._fullLayout[`${letter}axis${trace[`${letter}axis`]?.slice(1) ?? ""}`]);
-      const titles = axes.map((axis) => (axis?._input?.title?.text ?? graph.layout[axis?._name]?.title?.text));
+      const titles = ["x", "y"].map((letter) => axisTitle(graph, trace, letter));
       const start = [trace.name, ...titles].map(cell).join(",");
       for (const point of points(trace)) {
         const cells = point.map(cell);
@@ -59,7 +74,8 @@
     const graph = frame?.querySelector(".js-plotly-plot");
     if (!format || !graph) return;
     const view = new URLSearchParams(window.location.search).get("view") ?? "";
-    const name = `${`${frame.querySelector(".plot-graph").id} ${view}`.trim().replace(/\W+/g, "-")}.${format}`;
+    const stem = `${frame.querySelector(".plot-graph").id} ${view}`.trim().replace(/\W+/g, "-");
+    const name = `${stem}.${format}`;
     if (format === "csv") saveNumbers(graph, name);
     else saveImage(graph, format, name);
   });

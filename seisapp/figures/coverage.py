@@ -27,6 +27,6 @@ def coverage_figure(phases: FloatArray, interval_s: float, *, keep_zoom: str) ->
     panels.label(0, 0, "<b>Where in the sample interval each stroke falls</b>")
     panels.x_axis(0, 0, title="Stroke")
     panels.x_axis(0, 1, title="Count")
-    panels.y_axis(0, 0, title="First sample after the stroke (ms)", range=[0, interval_ms])
+    panels.y_axis(0, 0, title="First sample (ms)", range=[0, interval_ms])
     panels.y_axis(0, 1, matches="y", showticklabels=False)
     return panels.figure(keep_zoom)

@@ -58,7 +58,7 @@ def explainer_figure() -> go.Figure:
             fixedrange=True,
             showgrid=False,
         )
-        panels.y_axis(0, column, visible=False, range=[-1.15, 1.15], fixedrange=True)
+        panels.y_axis(0, column, visible=False, range=[-0.8, 1.1], fixedrange=True)
     return panels.figure("explainer", margin={"l": 16, "t": 36})
 
 

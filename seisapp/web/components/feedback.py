@@ -32,4 +32,5 @@ def notices(messages: Iterable[str]) -> list[Component]:
 
 
 def simulated_badge(simulated: bool = True) -> Component | None:
-    return dmc.Badge("Simulated", color="grape", variant="light", size="sm") if simulated else None
+    badge = dmc.Badge("Simulated", color="grape", variant="light", size="sm", className="simulated-badge")
+    return badge if simulated else None

@@ -21,7 +21,8 @@ _PLOT_CONFIG = {
 }
 _GRID_THEME = (
     "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--text)', "
-    "borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12, headerFontSize: 12, spacing: 5})"
+    "borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: '0.75rem', headerFontSize: '0.75rem', "
+    "spacing: 5})"
 )
 
 

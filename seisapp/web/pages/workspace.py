@@ -36,7 +36,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "kind": {"minWidth": 110},
     "origin": {"minWidth": 95},
     "state": {"minWidth": 95},
-    "created": {"headerName": "Created (UTC)", "minWidth": 165},
+    "created": {"headerName": "Created (UTC)", "minWidth": 180},
 }
 _ROUTES = Blueprint("workspace", __name__)
 

@@ -91,7 +91,7 @@ def _reconstruction(workspace: Workspace, session: HammerSession, run: Run) -> I
     gather, quality = result.gather, result.quality
     truth, middle = truth_like(gather, session.truth), int(np.median(np.flatnonzero(gather.usable)))
     facts = {
-        "Run": f"{run.id} {run.name}, by seisapp {run.version}",
+        "Run": f"{run.id} {run.name}".strip() + f", by seisapp {run.version}",
         "Left-out misfit": f"{quality.misfit_over_noise:.2f} × noise",
         "…as a share of the record": f"{quality.misfit_over_signal:.1%}",
         "Trusted band": "{:.0f} to {:.0f} Hz".format(*quality.trusted_band_hz),
@@ -119,9 +119,15 @@ def _reconstruction(workspace: Workspace, session: HammerSession, run: Run) -> I
         )
         for name, each in fields_of(ReconstructionParameters).items()
     }
-    yield Section(
-        "Parameters", facts={label: "auto" if value is None else value for label, value in settings.items()}
-    )
+    yield Section("Parameters", facts={label: _in_words(value) for label, value in settings.items()})
+
+
+def _in_words(setting: object) -> str:
+    if isinstance(setting, tuple):
+        return " to ".join(map(_in_words, setting))
+    if isinstance(setting, bool):
+        return "on" if setting else "off"
+    return "auto" if setting is None else str(setting).removesuffix(".0")
 
 
 def _picks(workspace: Workspace, dataset: Dataset, gather: Gather, name: str) -> Iterator[Section]:
@@ -133,6 +139,12 @@ def _picks(workspace: Workspace, dataset: Dataset, gather: Gather, name: str) ->
         time_s, _ = picks.per_trace(phase, gather.trace_count)
         marks = {"mode": "markers", "marker": {"color": colour, "size": 4}, "name": phase}
         figure.add_scatter(x=np.arange(gather.trace_count) + 1, y=1000 * time_s, **marks)
+    picked_ms = [1000 * pick.time_s for pick in picks]
+    margin_ms = max(np.ptp(picked_ms) / 2, 10)
+    ends_ms = np.clip(
+        [max(picked_ms) + margin_ms, min(picked_ms) - margin_ms], *1000 * gather.time_s[[0, -1]]
+    )
+    figure.update_yaxes(range=ends_ms)
     automatic = sum(pick.automatic for pick in picks)
     counts = f"{len(picks)} picks: {automatic} automatic and {len(picks) - automatic} manual."
     yield Section(f"Picks, set “{name}”", counts, figures=[figure], table=pick_columns(picks))

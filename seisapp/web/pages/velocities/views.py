@@ -41,7 +41,7 @@ def headline(campaign: CampaignVelocities) -> list[Component | None]:
         lines = [f"published {_published(key)}"]
         if error is not None:
             lines.insert(0, f"±{error:.{quantity.decimals}f} from the picks")
-        below = html.Div(" · ".join(lines), className="help")
+        below = html.Div([html.Span(line) for line in lines], className="help")
         figures.append(html.Div([value, below], id=f"velocities-{key}", className="velocities-figure"))
     return [*figures, simulated_badge(campaign.simulated)]
 
