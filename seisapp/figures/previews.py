@@ -41,12 +41,12 @@ def record_preview(
         )
     if triggers is not None:
         time_s = (triggers.times_ns - start_ns) / NS_PER_S
-        marker = {"symbol": "line-ns-open", "size": 7, "color": INK}
+        # One broken line is drawn far faster than thousands of markers.
         figure.add_scatter(
-            x=time_s,
-            y=np.full(len(time_s), 0.58),
-            mode="markers",
-            marker=marker,
+            x=np.repeat(time_s, 3),
+            y=np.tile(np.array([0.52, 0.52 + 0.04 * len(channel_ids), np.nan], np.float32), len(time_s)),
+            mode="lines",
+            line={"width": 1, "color": INK},
             name="Triggers",
             hoverinfo="x",
         )
@@ -55,7 +55,7 @@ def record_preview(
         "ticktext": [plain(component_of(c)) for c in channel_ids],
     }
     return figure.update_layout(
-        xaxis_title="Time into the record (s)",
+        xaxis={"title": "Time into the record (s)", "exponentformat": "none"},
         yaxis={**lanes, "showgrid": False},
         margin_l=32,
         meta={"thinned": True},

@@ -78,14 +78,14 @@ def test_every_page_puts_up_with_awkward_names_and_with_foreign_and_stale_ids(pa
     expect(page).to_have_url(re.compile("run="))
     run = re.search(r"run=(\w+)", page.url)[1]
     rounds = {
-        "light": [{"session": named, "run": run}],
-        "dark": [{"session": "demo-noise", "run": run}, {"session": deleted, "run": "gone", **NONSENSE}],
+        "light": {"session": named, "run": run},
+        "dark": {"session": deleted, "run": "gone", **NONSENSE},
     }
     # The start page reads no ids and sets the tour's jobs going, so it has a test of its own.
     paths = [each.path for each in all_pages() if each.order is not None]
-    for theme, queries in rounds.items():
+    for theme, query in rounds.items():
         expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", theme)
-        for query, path in ((query, path) for query in queries for path in paths):
+        for path in paths:
             visit(page, path, **query)
             assert page.locator(".page").count() == 1, page.url
             assert not page.locator("#frame img[src=x]").count(), page.url

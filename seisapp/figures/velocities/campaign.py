@@ -41,7 +41,7 @@ _MOST_BINS = 90
 
 def distributions_figure(campaign: CampaignVelocities) -> go.Figure:
     """Histograms with their log-normal fits, as in figure 6 of Brinkman et al. (2022)."""
-    panels = EstimatePanels((1, 1), (1, 1, 1), gaps=(0.17, 0.07))
+    panels = EstimatePanels((1, 1), (1, 1, 1), gaps=(0.22, 0.07))
     for key, place in _PLACES.items():
         panels.titles(place, QUANTITIES[key].title, "Strokes")
         if key in campaign.estimates:

@@ -18,6 +18,7 @@ def notify(message: str, *, error: bool = False) -> None:
         "color": "red" if error else "teal",
         "autoClose": 12_000 if error else 4000,
         "withBorder": True,
+        "closeButtonProps": {"aria-label": "Close the message"},
     }
     set_props(NOTIFICATIONS, {"sendNotifications": [notification]})
 
