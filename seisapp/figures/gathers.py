@@ -94,6 +94,8 @@ def gathers_figure(
             "range": [numbers[0] - 0.5, numbers[-1] + 0.5],
             "title": {"text": trace_word},
             "showgrid": False,
+            # A label at a panel's very edge would run into its neighbour's.
+            "ticklabeloverflow": "hide past domain" if len(panels) > 1 else "hide past div",
         }
         place = {"xref": f"x{suffix} domain", "yref": "paper", "x": 0.5, "showarrow": False}
         notes.append({"text": f"<b>{plain(panel.title)}</b>", "y": 1, "yanchor": "bottom", **place})

@@ -119,10 +119,10 @@ def _warn_of_stale_link(query: Query) -> None:
         "run": workspace.runs.find(query.get("run")),
     }
     for key, found in named.items():
-        if found is None and key in query and not demos_are_building():
-            notify(f"The {key} in this link is not in this workspace.", error=True)
-        elif found is not None and found.deleted:
-            notify(f"The {key} in this link was deleted. See the bin on the Workspace page.", error=True)
+        if key in query and (found.deleted if found else not demos_are_building()):
+            fate = "was deleted. See the bin on the Workspace page" if found else "is not in this workspace"
+            notify(f"The {key} in this link {fate}.", error=True)
+            break
 
 
 clientside_callback(

@@ -28,6 +28,7 @@ STATUS_WORDS = {
     StrokeStatus.NO_DATA: "No data",
     StrokeStatus.EXCLUDED: "Left out by hand",
 }
+_MOST_RINGS = 1000
 _FLAG_COLOURS = {
     StrokeStatus.MISFIRE: RED,
     StrokeStatus.GLITCH: ORANGE,
@@ -97,14 +98,35 @@ def triggers_figure(
     numbers, used = np.arange(len(result.status)) + 1, result.gather.usable
     if true_shift_s is not None:
         rings = {"mode": "markers", "marker": {"symbol": "circle-open", "size": 9, "color": MUTED}}
+        look = (
+            rings if len(numbers) <= _MOST_RINGS else {"mode": "lines", "line": {"width": 1, "color": MUTED}}
+        )
         x, y = numbers[used], 1000 * true_shift_s[used]
-        panels.add(0, 0, type="scatter", x=x, y=y, name="Truth (simulated)", showlegend=True, **rings)
-    bars = {"array": 2000 * result.trigger_uncertainty_s[used], "width": 0, "color": translucent(BLUE, 0.45)}
+        panels.add(0, 0, type="scatter", x=x, y=y, name="Truth (simulated)", showlegend=True, **look)
+    # One broken line is drawn far faster than thousands of error bars.
+    ends_s = result.trigger_shift_s[used, None] + np.outer(
+        result.trigger_uncertainty_s[used], (-2, 2, np.nan)
+    )
+    bars = {
+        "mode": "lines",
+        "line": {"color": translucent(BLUE, 0.45)},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    panels.add(
+        0,
+        0,
+        type="scatter",
+        x=np.repeat(numbers[used], 3),
+        y=1000 * ends_s.ravel(),
+        name="95 % interval",
+        **bars,
+    )
     title = "Shift added to each listed time, with its 95 % interval"
     if not result.trigger_shift_s.any():
         title = "The listed times fit as they are" if refined else "Trigger refinement was off"
-    _per_stroke(panels, 0, 1000 * result.trigger_shift_s, result, title, error_y=bars)
-    _per_stroke(panels, 1, result.stroke_gain, result, "Gain of each stroke", legend=False)
+    _per_stroke(panels, 0, 1000 * result.trigger_shift_s, result, title)
+    _per_stroke(panels, 1, result.stroke_gain.round(6), result, "Gain of each stroke", legend=False)
     panels.y_axis(0, title="Shift (ms)")
     panels.y_axis(1, title="Gain")
     panels.share_x([0, 1], title="Stroke")
@@ -133,14 +155,13 @@ def _per_stroke(
     title: str,
     *,
     legend: bool = True,
-    **used: object,
 ) -> None:
     """A dot for each used stroke and a cross for each flagged one."""
     for status, name in STATUS_WORDS.items():
         if (strokes := np.flatnonzero(result.status == status)).size:
             colour = _FLAG_COLOURS.get(status)
             marker = {"symbol": "x", "size": 9, "color": colour} if colour else {"size": 4.5, "color": BLUE}
-            more = {"name": name, "legendgroup": name, "showlegend": legend, **({} if colour else used)}
+            more = {"name": name, "legendgroup": name, "showlegend": legend}
             panels.add(
                 row,
                 0,
