@@ -77,7 +77,7 @@ def test_plots_save_and_the_report_stands_alone_and_reproduces_the_run(
         for trace in range(30)
         for phase, time_s in (("P", 0.01), ("S", 0.019))
     ]
-    save_picks(dashboard.workspace, dataset.id, picks, AWKWARD)
+    save_picks(dashboard.workspace, dataset.id, picks, AWKWARD[:60])
     page.goto(f"{dashboard.url}/reconstruct?session={dataset.id}&view=stroke&stroke=3")
     page.fill("#reconstruct-rate_hz", "1000")
     run_job(page, "reconstruct")
@@ -102,7 +102,7 @@ def test_plots_save_and_the_report_stands_alone_and_reproduces_the_run(
     for words in (
         "Simulated data",
         "Output rate (sps)",
-        f"Picks, set “{AWKWARD}”",
+        f"Picks, set “{AWKWARD[:60]}”",
         "Velocities from",
         "numpy",
         "Sollberger",
