@@ -22,6 +22,7 @@ $(BIN)/python:
 .venv/run-ready: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q seisapp
 	touch $@
 
 .venv/test-ready: requirements-dev.txt .venv/run-ready

@@ -1,0 +1,46 @@
+import re
+
+from seisapp import api
+from seisapp.cli import commands
+from seisapp.model.discovery import module_names
+from tests.support.dashboard import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def test_the_api_examples_run():
+    examples, namespace = re.findall(r"```python\n(.*?)```", text_of("api.md"), re.DOTALL), {}
+    assert len(examples) >= 5
+    for example in examples:
+        exec(example, namespace)
+
+
+def test_every_public_name_and_command_is_documented():
+    assert [name for name in api.__all__ if f"`{name}`" not in text_of("api.md")] == []
+    assert [
+        name
+        for name in module_names(commands)
+        if f"`seisapp {name.rstrip('_')}" not in text_of("commands.md")
+    ] == []
+
+
+def test_every_link_leads_somewhere_and_every_page_is_linked_from_the_readme():
+    broken = []
+    for page in PAGES:
+        for path, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / path if path else page
+            headings = (
+                re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE) if anchor else []
+            )
+            anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            if not target.exists() or (anchor and anchor not in anchors):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert broken == []
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[2:] if f"docs/{page.name}" not in readme] == []
