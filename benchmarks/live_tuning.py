@@ -1,4 +1,4 @@
-"""Waits that a user of the dashboard feels, in a real browser: the first page, live tuning and Cancel.
+"""Waits that a user of the dashboard feels, in a real browser: first page, tour, live tuning, Cancel.
 
 Usage: python -m benchmarks.live_tuning
 """
@@ -15,6 +15,7 @@ from seisapp.workspace.kinds.sessions import add_session
 from tests.support.browser import choose, launched_chromium, run_job
 from tests.support.dashboard import Dashboard
 from tests.support.sessions import STUCK, simulated
+from tests.team.test_tour import STOPS
 
 PLOT = "document.querySelector('#reconstruct-plot .js-plotly-plot')"
 SHOWS_RATE = f"rate => {PLOT}?._fullData?.some(trace => trace.name === `Reconstruction, ${{rate}} sps`)"
@@ -36,6 +37,22 @@ def open_session(page, server, **scenario):
     page.wait_for_timeout(1000)
 
 
+def take_the_tour(page, server):
+    started = time.perf_counter()
+    page.goto(server.url)
+    page.locator("#start-status[data-state=done]").wait_for(timeout=120_000)
+    print(f"Tour ready after {time.perf_counter() - started:.1f} s more")
+    waits = []
+    for number, (_, result) in enumerate(STOPS):
+        started = time.perf_counter()
+        page.click("#tour-next" if number else "#start-tour")
+        while not page.locator(result).count():
+            page.wait_for_timeout(20)
+        waits.append(time.perf_counter() - started)
+        page.wait_for_timeout(1500)
+    print(f"Steps of the tour: {', '.join(f'{wait:.1f}' for wait in waits)} s")
+
+
 def main(page, folder):
     started = time.perf_counter()
     server = Dashboard(folder / "workspace")
@@ -45,6 +62,7 @@ def main(page, folder):
         print(f"First page of a new workspace: {time.perf_counter() - started:.1f} s")
         server.wait_for_demos()
         print(f"All demos made: {time.perf_counter() - started:.1f} s")
+        take_the_tour(page, server)
 
         open_session(page, server, noise=0.1, trigger_error_s=0.001)
         run_job(page, "reconstruct")

@@ -1,6 +1,8 @@
 """The `seisapp` command."""
 
 import functools
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -23,7 +25,11 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Summaries hold signs such as ° and σ, which not every terminal's encoding has.
         sys.stdout.reconfigure(errors="backslashreplace")
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Collecting among freshly imported modules, and again at exit, is a tenth of a short command.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="seisapp")
     except SeisappError as error:

@@ -1,7 +1,7 @@
 """A constant-Q dictionary of Gabor atoms: the time-frequency cells in which the prior is stated."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -37,9 +37,14 @@ class Atoms:
     area: FloatArray
     spline_gain: FloatArray
 
+    @cached_property
+    def _single(self) -> FloatArray:
+        """Half the memory to stream, and ample precision for measuring energy."""
+        return np.where(np.abs(self.waves) < 1e-12, 0, self.waves).astype(np.float32)
+
     def analyse(self, traces: FloatArray) -> FloatArray:
         """(grid, trace) to (2, atom, trace)."""
-        return (self.waves @ traces).reshape(2, len(self.area), -1)
+        return (self._single @ traces.astype(np.float32)).astype(float).reshape(2, len(self.area), -1)
 
 
 @lru_cache(maxsize=4)

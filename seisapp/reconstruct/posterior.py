@@ -24,6 +24,8 @@ _NEGLIGIBLE_SNR = 0.15
 def reduced_basis(atoms: Atoms, power: FloatArray, noise: FloatArray) -> FloatArray:
     """L, (grid, rank), with L Lᵀ the covariance of a sum of atoms of spectral density `power`."""
     size = atoms.waves.shape[1]
+    if not power.any():
+        return np.zeros((size, 0))
     variance = np.tile(power * atoms.area, 2)
     noise = np.tile(noise, 2)
     chosen = np.flatnonzero(variance * atoms.energy > _NEGLIGIBLE_SNR * noise)
