@@ -1,7 +1,8 @@
 """Downward continuation of a 512 × 512 × 1024 volume, file to file: memory, and time against its FFTs.
 
 It needs 5 GB of temporary disk. `--small` takes a volume an eighth the size; `--workers` also runs the tasks
-on worker processes, as the dashboard does.
+on worker processes, as the dashboard does; CPU and memory are then the conductor's alone. The command uses
+threads.
 """
 
 import argparse
@@ -34,11 +35,11 @@ _CASES = {
 }
 
 
-def _continue(path: Path, parameters: ContinuationParameters, workers: bool) -> tuple[float, float, float]:
+def _continue(path: Path, parameters: ContinuationParameters, how: str) -> tuple[float, float, float]:
     """Seconds, CPU seconds, and the peak memory in GB of this process, which is a fresh one."""
     start_s, start_cpu_s = time.perf_counter(), time.process_time()
     radargram = read_radargram(path)
-    with command_runner(processes=workers) as runner:
+    with command_runner(processes=how == "workers", threads=how == "threads") as runner:
         continue_to_file(
             radargram, plan_continuation(radargram, parameters), path.with_stem("out"), runner=runner
         )
@@ -84,12 +85,12 @@ def main() -> None:
             plan = plan_continuation(read_radargram(path), parameters)
             bare_s, unpadded_s = (_bare_ffts_s(plan, padded=padded) for padded in (True, False))
             print(f"{name}, {' × '.join(map(str, shape))}: FFTs {bare_s:.1f} s ({unpadded_s:.1f} s unpadded)")
-            for workers in (False, True)[: 1 + options.workers]:
+            for how in ("one thread", "threads", "workers")[: 2 + options.workers]:
                 with ProcessPoolExecutor(1, mp_context=spawn) as fresh:
-                    wall_s, cpu_s, peak_gb = fresh.submit(_continue, path, parameters, workers).result()
+                    wall_s, cpu_s, peak_gb = fresh.submit(_continue, path, parameters, how).result()
                 path.with_stem("out").unlink()
                 print(
-                    f"  {'on workers (CPU and memory of the conductor)' if workers else 'one thread'}: "
+                    f"  {how}: "
                     f"{wall_s:.1f} s, {wall_s / bare_s:.2f} × the FFTs; CPU {cpu_s:.1f} s, "
                     f"{cpu_s / bare_s:.2f} ×; {peak_gb:.2f} GB",
                     flush=True,

@@ -1,7 +1,7 @@
 """The `seisapp` command."""
 
-import functools
 import atexit
+import functools
 import gc
 import importlib
 import io

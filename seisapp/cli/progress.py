@@ -11,21 +11,23 @@ Progress = Callable[[float, str], None]
 
 
 @contextmanager
-def command_runner(scheduler: str | None = None, *, processes: bool = False) -> Iterator[Runner]:
-    """A runner on the cluster if there is one, else on worker `processes`, else in this process.
+def command_runner(
+    scheduler: str | None = None, *, processes: bool = False, threads: bool = False
+) -> Iterator[Runner]:
+    """A runner on the cluster if there is one, else on worker `processes` or `threads`, else in place.
 
-    Workers take about a second to start: ask for them only when the work is much longer than that.
+    Processes take about a second to start: ask for them only when the work is much longer than that.
     """
     with ExitStack() as stack:
         show = stack.enter_context(terminal_progress())
-        if not (scheduler or processes):
+        if not (scheduler or processes or threads):
             yield _in_place(show)
             return
         from seisapp.workspace.cluster import ClusterWorkers
         from seisapp.workspace.runner import WorkerRunner
-        from seisapp.workspace.workers import LocalWorkers
+        from seisapp.workspace.workers import LocalWorkers, ThreadWorkers
 
-        workers = ClusterWorkers(scheduler) if scheduler else LocalWorkers()
+        workers = ClusterWorkers(scheduler) if scheduler else LocalWorkers() if processes else ThreadWorkers()
         stack.callback(workers.close)
         yield WorkerRunner(workers, show)
 

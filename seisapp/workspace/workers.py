@@ -1,4 +1,4 @@
-"""Warm local worker processes."""
+"""Local workers: warm processes, or threads."""
 
 import multiprocessing
 import os
@@ -43,6 +43,20 @@ class Workers(Protocol):
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class ThreadWorkers:
+    """For tasks that are mostly FFTs, which release the GIL, on arrays too large to send to a process."""
+
+    def __init__(self) -> None:
+        self.size = min(available_cores(), 8)
+        self._threads = ThreadPoolExecutor(self.size)
+
+    def submit(self, task: Callable[[Any], Any], item: Any) -> Ticket:
+        return Ticket(self._threads.submit(task, item))
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
 
 
 class LocalWorkers:

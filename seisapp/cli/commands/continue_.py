@@ -26,7 +26,6 @@ def command(
 
     The result is SEG-Y if --out ends in .sgy or .segy, and otherwise NPY.
     """
-    from scipy import fft
 
     from seisapp.io.radar.files import continue_to_file, read_radargram
     from seisapp.radar.pipeline import summary_of
@@ -34,7 +33,7 @@ def command(
 
     radargram = read_radargram([section, *([geometry] if geometry else [])])
     plan = plan_continuation(radargram, parameters)
-    with command_runner(scheduler) as runner, fft.set_workers(-1):
+    with command_runner(scheduler, threads=True) as runner:
         continue_to_file(radargram, plan, out, runner=runner, headers_from=section)
     warn(plan.notices)
     print(f"{out}: {summary_of(plan)}.")
