@@ -101,6 +101,17 @@ class Runs:
             ).fetchall()
         return [_run(row) for row in rows]
 
+    def named_or_newest(
+        self,
+        kind: JobKind[Any, Any],
+        dataset_id: str | None,
+        run_id: str | None,
+        state: RunState | None = None,
+    ) -> Run | None:
+        """The named run if it is this dataset's and of this kind, or else the newest that is."""
+        runs = self.listed(kind, dataset_id, state) if dataset_id else []
+        return next((run for run in runs if run.id == run_id), runs[0] if runs else None)
+
     def load(self, kind: JobKind[Any, Result], run_id: str | None) -> Result:
         run = self.get(run_id)
         if run.kind != kind.name or run.state is not RunState.DONE:

@@ -44,8 +44,7 @@ def report_html(workspace: Workspace, dataset_id: str | None, run_id: str | None
     dataset = workspace.datasets.get(dataset_id)
     if dataset.kind not in (HAMMER.name, GATHER.name):
         raise WorkspaceError("Reports are made of hammer sessions and gathers.")
-    runs = workspace.runs.listed(RECONSTRUCT, dataset.id, RunState.DONE)
-    run = next((run for run in runs if run.id == run_id), runs[0] if runs else None)
+    run = workspace.runs.named_or_newest(RECONSTRUCT, dataset.id, run_id, RunState.DONE)
     versions = {
         "seisapp": __version__,
         "Python": platform.python_version(),

@@ -61,7 +61,5 @@ def load_gather(workspace: Workspace, dataset_id: str, run_id: str | None = None
     """A stored gather, or a session's reconstruction (by default its newest); None if it has none yet."""
     if workspace.datasets.get(dataset_id).kind == GATHER.name:
         return workspace.datasets.load(GATHER, dataset_id)
-    finished = [run.id for run in workspace.runs.listed(RECONSTRUCT, dataset_id, RunState.DONE)]
-    if not finished:
-        return None
-    return workspace.runs.load(RECONSTRUCT, run_id if run_id in finished else finished[0]).gather
+    run = workspace.runs.named_or_newest(RECONSTRUCT, dataset_id, run_id, RunState.DONE)
+    return workspace.runs.load(RECONSTRUCT, run.id).gather if run else None

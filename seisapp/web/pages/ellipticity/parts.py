@@ -43,8 +43,7 @@ INVERSION = JobPanel("hv-inversion", label="Invert")
 
 def measurement_to_show(dataset_id: str | None, run_id: str | None = None) -> Run | None:
     """The named run if it measured this record, or else the record's newest."""
-    runs = services.workspace().runs.listed(HV, dataset_id) if dataset_id else []
-    return next((run for run in runs if run.id == run_id), runs[0] if runs else None)
+    return services.workspace().runs.named_or_newest(HV, dataset_id, run_id)
 
 
 def inversion_to_show(measurement_id: str | None, run_id: str | None = None) -> Run | None:

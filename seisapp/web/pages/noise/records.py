@@ -29,8 +29,7 @@ from seisapp.workspace.runs import Run
 
 def run_to_show(dataset_id: str | None, run_id: str | None = None) -> Run | None:
     """The named run if it is an autocorrelation of this record, or else the record's newest."""
-    runs = services.workspace().runs.listed(AUTOCORRELATE, dataset_id) if dataset_id else []
-    return next((run for run in runs if run.id == run_id), runs[0] if runs else None)
+    return services.workspace().runs.named_or_newest(AUTOCORRELATE, dataset_id, run_id)
 
 
 @callback(

@@ -124,5 +124,8 @@ def _segments(id: str, labels: dict[str, str], value: str | None) -> Component:
 
 def _described(control: Component, label: str, help: str) -> Component:
     return dmc.InputWrapper(
-        html.Div(control, className="pick-control"), label=label, description=help, size="xs"
+        html.Div(control, className="pick-control", role="group", **{"aria-label": label}),
+        label=label,
+        description=help,
+        size="xs",
     )

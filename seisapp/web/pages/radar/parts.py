@@ -49,5 +49,4 @@ FILES = FileInput(
 
 def run_to_show(dataset_id: str | None, run_id: str | None = None) -> Run | None:
     """The named run if it continued this radargram, or else the radargram's newest."""
-    runs = services.workspace().runs.listed(CONTINUE, dataset_id) if dataset_id else []
-    return next((run for run in runs if run.id == run_id), runs[0] if runs else None)
+    return services.workspace().runs.named_or_newest(CONTINUE, dataset_id, run_id)
