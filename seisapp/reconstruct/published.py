@@ -65,6 +65,7 @@ class _Panel:
         scale = np.sqrt(np.mean(samples**2))
         root_count = np.sqrt(len(samples))
         linear = LinearOperator(operator.shape, matvec=operator.forward, rmatvec=adjoint, dtype=float)
+        linear.imag = np.float64(0)  # spgl1 0.0.3 asks np.isreal(operator), which needs this from SciPy 1.18
         panel, _, _, info = spgl1.spg_bpdn(
             linear, samples / scale, root_count / scale, iter_lim=_MAX_ITERATIONS
         )

@@ -72,7 +72,7 @@ def _assemble(model: LayerModel, modulus: FloatArray, left: int, right: int) -> 
     """∫ modulus × (a basis function's derivative of order `left`) × (another's of order `right`) dz, with the
     deepest node held still."""
     polynomial = legendre.Legendre.basis(_ORDER)
-    nodes = np.r_[-1, polynomial.deriv().roots(), 1]
+    nodes = np.r_[-1, polynomial.deriv().roots().real, 1]
     weights = 2 / (_ORDER * (_ORDER + 1) * polynomial(nodes) ** 2)
     slopes = legendre.legval(nodes, legendre.legder(np.linalg.inv(legendre.legvander(nodes, _ORDER)))).T
     size = _ORDER * len(modulus) + 1
