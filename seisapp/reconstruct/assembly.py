@@ -9,7 +9,7 @@ from seisapp.model.arrays import BoolArray, FloatArray, IntArray
 from seisapp.model.reconstruction import StrokeSamples, StrokeStatus, TauP
 from seisapp.model.tasks import Runner
 from seisapp.reconstruct.problem import Block, Problem
-from seisapp.reconstruct.tiling import fade, stroke_tiles, time_stretches
+from seisapp.reconstruct.tiling import fade, stroke_tiles
 
 # Enough left-out strokes to know the misfit to about 1 %.
 _VALIDATED_STROKES = 200
@@ -57,8 +57,8 @@ def solve_in_tiles(
 ) -> Solution:
     time_s = problem.output_time_s
     tiles = stroke_tiles(problem.position_m, problem.usable, problem.parameters.slowness_range_s_per_m)
-    stretches_s = time_stretches(problem.fitted_window_s, problem.step_s)
-    strongest = problem.strongest(stretches_s)
+    stretches_s = problem.stretches_s
+    strongest = stretches_s.index(problem.strongest_stretch_s())
     # The strongest stretch goes first, so that its verdict on a stroke stands.
     stretch_order = sorted(range(len(stretches_s)), key=lambda index: index != strongest)
     count = len(problem.status)

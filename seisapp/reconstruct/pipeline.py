@@ -18,7 +18,7 @@ from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.problem import Problem, pose
 from seisapp.reconstruct.quality import judge
 from seisapp.reconstruct.threads import on_one_thread
-from seisapp.reconstruct.tiling import stroke_tiles, time_stretches
+from seisapp.reconstruct.tiling import stroke_tiles
 from seisapp.reconstruct.timing import Timing, refine_triggers
 from seisapp.reconstruct.wavelets import NEIGHBOURS, choose_wavelet, first_arrival
 
@@ -103,11 +103,8 @@ def _solve(
 
         if parameters.wavelet_refinements:
             refine = partial(published.refine_wavelet, wavelet=wavelet, rounds=parameters.wavelet_refinements)
-            stretches_s = time_stretches(problem.fitted_window_s, problem.step_s)
             tiles = stroke_tiles(problem.position_m, problem.usable, parameters.slowness_range_s_per_m)
-            block = problem.block(
-                problem.samples(stretches_s[problem.strongest(stretches_s)]), tiles[len(tiles) // 2][0]
-            )
+            block = problem.block(problem.samples(problem.strongest_stretch_s()), tiles[len(tiles) // 2][0])
             [wavelet] = runner(refine, [block], stage="Refining the wavelet")
         solver = partial(published.solve_tile, wavelet=wavelet)
     else:

@@ -12,6 +12,7 @@ from seisapp.model.session import HammerSession, Triggers
 from seisapp.model.utc import format_utc
 from seisapp.reconstruct.parameters import NOMINAL_DEPTH_STEP_M, ReconstructionParameters
 from seisapp.reconstruct.strokes import StrokeCutter, has_samples
+from seisapp.reconstruct.tiling import time_stretches
 
 MIN_STROKES = 3
 # σ is never taken below this share of the signal, so that noise-free data can be fitted too.
@@ -80,6 +81,10 @@ class Problem:
         start_s, end_s = self.parameters.window_s
         return start_s, max(end_s, min(start_s + _SHORTEST_FIT_S, 0.8 * self.cutter.spacing_s))
 
+    @property
+    def stretches_s(self) -> list[tuple[float, float]]:
+        return time_stretches(self.fitted_window_s, self.step_s)
+
     def samples(self, stretch_s: tuple[float, float]) -> StrokeSamples:
         """The samples to fit for a stretch of time, with their margins."""
         margin_s = max(_MARGIN_STEPS * self.step_s, self.cutter.interval_s)
@@ -102,12 +107,13 @@ class Problem:
             by_depth,
         )
 
-    def strongest(self, stretches_s: list[tuple[float, float]]) -> int:
-        """Which stretch of time holds most of a typical stroke's energy."""
+    def strongest_stretch_s(self) -> tuple[float, float]:
+        """The stretch of time that holds most of a typical stroke's energy."""
+        stretches_s = self.stretches_s
         if len(stretches_s) == 1:
-            return 0
+            return stretches_s[0]
         cuts = (self.cutter.cut(stretch_s).values[:, self.usable] for stretch_s in stretches_s)
-        return int(np.argmax([np.median(np.nansum(values**2, axis=(0, 2))) for values in cuts]))
+        return stretches_s[np.argmax([np.median(np.nansum(values**2, axis=(0, 2))) for values in cuts])]
 
 
 def with_triggers(session: HammerSession) -> HammerSession:

@@ -11,7 +11,7 @@ from seisapp.reconstruct.parameters import ReconstructionParameters
 from seisapp.reconstruct.problem import Problem
 from seisapp.reconstruct.threads import on_one_thread
 from seisapp.reconstruct.tile_timing import time_tile
-from seisapp.reconstruct.tiling import stroke_tiles, time_stretches
+from seisapp.reconstruct.tiling import stroke_tiles
 
 _NEGLIGIBLE_SHIFT_S = 5e-6
 _STROKES_PER_DEGREE = 30
@@ -45,8 +45,7 @@ def timing_parameters(parameters: ReconstructionParameters) -> ReconstructionPar
 def refine_triggers(problem: Problem, runner: Runner = run_in_place) -> Timing:
     """Time the strokes tile by tile, join their arrivals where tiles overlap, and take out the moveout."""
     problem = replace(problem, parameters=timing_parameters(problem.parameters), sigma=problem.noise)
-    stretches_s = time_stretches(problem.fitted_window_s, problem.step_s)
-    samples = problem.samples(stretches_s[problem.strongest(stretches_s)])
+    samples = problem.samples(problem.strongest_stretch_s())
     tiles = stroke_tiles(problem.position_m, problem.usable, problem.parameters.slowness_range_s_per_m)
     blocks = (problem.block(samples, span) for span, _ in tiles)
     timed = runner(time_tile, blocks, stage="Refining the triggers", count=len(tiles))

@@ -14,7 +14,6 @@ from seisapp.reconstruct.problem import Problem, pose
 from seisapp.reconstruct.screening import distrust_loud_strokes, screen
 from seisapp.reconstruct.threads import on_one_thread
 from seisapp.reconstruct.tile_model import TileModel
-from seisapp.reconstruct.tiling import time_stretches
 
 NEIGHBOURS = 20
 _FIRST_ARRIVAL_SHARE = 0.3
@@ -91,8 +90,7 @@ def _merged_neighbours(problem: Problem) -> FloatArray:
     """One trace per component, in the data's units, fitted to the samples of the middle strokes."""
     strokes = np.flatnonzero(problem.usable)
     strokes = strokes[max(0, (len(strokes) - NEIGHBOURS) // 2) :][:NEIGHBOURS]
-    stretches_s = time_stretches(problem.fitted_window_s, problem.step_s)
-    stretch_s = stretches_s[problem.strongest(stretches_s)]
+    stretch_s = problem.strongest_stretch_s()
     block = replace(problem, sigma=problem.noise).block(
         problem.samples(stretch_s), slice(strokes[0], strokes[-1] + 1)
     )
